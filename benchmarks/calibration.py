@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 import microsim
-from microsim.calibration.calibrating import gather
-from microsim.calibration.fitting import pose
+from microsim.calibration.cohort import pose
+from microsim.calibration.jobs import gather
 from microsim.calibration.recipe import Recipe
 from microsim.calibration.recovery import recover
-from microsim.engine.workers import Threads
+from microsim.engine import Threads
 
 KENYA = Path(__file__).parents[1] / "calibration" / "figures" / "kenya.csv"
 

@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from microsim.calibration.behaviour import defaults
-from microsim.calibration.calibrating import calibrate_many, gather
 from microsim.calibration.figures import Figures
+from microsim.calibration.jobs import calibrate_many, gather
 from microsim.calibration.recipe import Recipe, read_recipe
 from microsim.cli.printing import progress_bar
-from microsim.cluster import workers_for
+from microsim.engine import workers_for
 from microsim.files.atomic import write_text
 from microsim.scenario import Scenario
 from microsim.scenario.catalogue import DEFAULTS, FOLDER, countries

@@ -7,35 +7,35 @@ from microsim._version import __version__
 
 if TYPE_CHECKING:
     from microsim import formulas
-    from microsim.calibration.calibrating import calibrate
     from microsim.calibration.fit import Fit
+    from microsim.calibration.jobs import calibrate
     from microsim.calibration.overview import list_populations
     from microsim.dhs import indicators
     from microsim.errors import InputError, MicrosimWarning
     from microsim.measures.histories import Histories
+    from microsim.report.any_result import write_report
     from microsim.report.figures import plot
-    from microsim.reporting import write_report
-    from microsim.running import Run, open_run, run
+    from microsim.runs.running import Run, open_run, run
     from microsim.scenario import Scenario, load
-    from microsim.surveys import Survey, survey
     from microsim.sweeps.draws import run_draws
     from microsim.sweeps.page import plot_sweep
     from microsim.sweeps.sweeping import Sweep, sweep
+    from microsim.synthetic import Survey, survey
     from microsim.validation import Lives, Validation, check_formula, check_papers, published_biases, validate
 
 # Each name is imported on first use, which keeps the command line quick to start.
 _HOMES = {
-    "calibration.calibrating": ("calibrate",),
+    "calibration.jobs": ("calibrate",),
     "calibration.fit": ("Fit",),
     "calibration.overview": ("list_populations",),
     "dhs": ("indicators",),
     "errors": ("InputError", "MicrosimWarning"),
     "measures.histories": ("Histories",),
     "report.figures": ("plot",),
-    "reporting": ("write_report",),
-    "running": ("Run", "open_run", "run"),
+    "report.any_result": ("write_report",),
+    "runs.running": ("Run", "open_run", "run"),
     "scenario": ("Scenario", "load"),
-    "surveys": ("Survey", "survey"),
+    "synthetic": ("Survey", "survey"),
     "sweeps.draws": ("run_draws",),
     "sweeps.page": ("plot_sweep",),
     "sweeps.sweeping": ("Sweep", "sweep"),

@@ -10,7 +10,7 @@ from microsim.errors import InputError, suggestion
 from microsim.files.labels import parse_age_band
 from microsim.measures.indicators import maternal_deaths
 from microsim.measures.totals import Totals
-from microsim.result_table import ALL
+from microsim.results import ALL
 from microsim.scenario.rates import AgeTable
 from microsim.scenario.settings import within
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from microsim.calibration.behaviour import rounded
 from microsim.calibration.problem import simulate_whole
-from microsim.engine.layout import Exit
+from microsim.engine import Exit
 from microsim.measures.life_tables import net_failure
 from microsim.scenario import Scenario
 from microsim.scenario.rates import Floats

@@ -14,7 +14,7 @@ from microsim.errors import InputError, suggestion
 from microsim.files.labels import normalise_name
 from microsim.files.tables import Row, read_table
 from microsim.files.text import FilePath, excerpt
-from microsim.result_table import AGE_BANDS, ALL
+from microsim.results import AGE_BANDS, ALL
 from microsim.scenario.catalogue import standard_name
 from microsim.scenario.settings import within
 

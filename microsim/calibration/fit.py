@@ -19,7 +19,7 @@ from microsim.calibration.quality import (
 )
 from microsim.calibration.record import prior_of, read_record
 from microsim.files.text import FilePath
-from microsim.result_table import BASELINE, SCHEMA
+from microsim.results import BASELINE, SCHEMA
 from microsim.scenario import Scenario
 
 _NORMAL_95 = 1.96

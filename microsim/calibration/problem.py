@@ -10,11 +10,7 @@ import numpy as np
 from microsim.calibration.behaviour import defaults, keys_for
 from microsim.calibration.parameters import Prior
 from microsim.calibration.targets import KINDS, Target, measure_all
-from microsim.engine.sample import plan_sample
-from microsim.engine.simulate import simulate
-from microsim.engine.tables import build_tables
-from microsim.engine.tallies import Tallies
-from microsim.engine.workers import Threads, Workers
+from microsim.engine import Tallies, Threads, Workers, build_tables, plan_sample, simulate
 from microsim.measures.totals import Totals, weigh
 from microsim.measures.weights import years_lived
 from microsim.scenario import Scenario

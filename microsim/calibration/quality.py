@@ -10,7 +10,7 @@ from microsim.calibration.behaviour import rounded
 from microsim.calibration.targets import MISSED_BEYOND, Target, measure_all
 from microsim.measures.table import standard_error
 from microsim.measures.totals import Totals
-from microsim.result_table import ALL
+from microsim.results import ALL
 from microsim.scenario import Scenario
 
 POOR, DOUBTFUL = "The fit is poor:", "Results on unintended pregnancy are doubtful:"

@@ -8,7 +8,7 @@ import numpy as np
 from microsim.calibration.corrections import better_corrections, first_corrections
 from microsim.calibration.problem import Problem
 from microsim.calibration.search import ROUNDS, SEEDS_PER_ROUND, Round, solve
-from microsim.engine.workers import Threads
+from microsim.engine import Threads
 from microsim.scenario.rates import Floats
 
 

@@ -11,7 +11,7 @@ from microsim.files.labels import normalise_name, parse_age_band
 from microsim.files.tables import Row
 from microsim.files.text import excerpt
 from microsim.measures.indicators import PERCENT
-from microsim.result_table import ALL, GROUP_SYNONYMS
+from microsim.results import ALL, GROUP_SYNONYMS
 
 _BY_METHOD = ("method_mix", "discontinuation_12m", "failure_12m", "failure_12m_net")
 _FOR_UNIONS = (

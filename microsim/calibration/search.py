@@ -8,7 +8,7 @@ from scipy.optimize import least_squares
 
 from microsim.calibration.corrections import better_corrections, first_corrections
 from microsim.calibration.problem import Problem
-from microsim.engine.workers import Progress, Workers
+from microsim.engine import Progress, Workers
 from microsim.scenario.rates import Floats
 
 

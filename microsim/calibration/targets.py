@@ -6,11 +6,11 @@ from functools import cache
 
 import numpy as np
 
-from microsim.engine.layout import STARTS
+from microsim.engine import STARTS
 from microsim.files.labels import parse_age_band
 from microsim.measures.indicators import INDICATORS, PER_1000, PER_WOMAN, PERCENT, Indicator
 from microsim.measures.totals import Totals
-from microsim.result_table import ALL
+from microsim.results import ALL
 from microsim.scenario.rates import Floats
 
 SHARE = "share, 0 to 1"

@@ -12,7 +12,7 @@ from microsim.calibration.behaviour import defaults
 from microsim.calibration.problem import Problem
 from microsim.calibration.record import prior_of, read_record, targets_of
 from microsim.calibration.search import Round, covariance, descend
-from microsim.engine.workers import Progress, Threads, Workers
+from microsim.engine import Progress, Threads, Workers
 from microsim.errors import InputError, caveat
 from microsim.scenario import Scenario
 from microsim.scenario.rates import Floats, plain

@@ -39,12 +39,12 @@ def calibrate(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Fit behaviour to figures or a survey. Writes a scenario, and a report with figures beside it."""
-    from microsim.calibration import calibrating
+    from microsim.calibration import jobs as fitting
     from microsim.calibration.overview import overview
     from microsim.calibration.recipe import read_recipe
     from microsim.calibration.report import write_report
     from microsim.cli.printing import print_frame, progress_bar
-    from microsim.cluster import workers_for
+    from microsim.engine import workers_for
 
     names = population or []
     if every and names:
@@ -53,16 +53,16 @@ def calibrate(
     _check_out(out, is_batch, recipe)
     if is_batch:
         chosen = read_recipe(recipe)
-        jobs = [(figures, chosen) for figures in calibrating.gather(files, names)]
+        jobs = [(figures, chosen) for figures in fitting.gather(files, names)]
         with workers_for(threads, scheduler) as workers, progress_bar("Fitting") as progress:
-            fits = calibrating.calibrate_many(jobs, out, workers, progress)
+            fits = fitting.calibrate_many(jobs, out, workers, progress)
         for fit in fits:
             if fit.warnings:
                 warnings.warn(f"{fit.scenario.name}: {' '.join(fit.warnings)}", MicrosimWarning, stacklevel=1)
         print_frame(overview((fit.scenario.name, fit.scenario.title, fit.record) for fit in fits), format)
         return
     with progress_bar("Fitting") as progress:
-        fit = calibrating.calibrate(
+        fit = fitting.calibrate(
             files,
             population=names[0] if names else None,
             recipe=recipe,

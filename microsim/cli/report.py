@@ -38,7 +38,7 @@ def report(
 ) -> None:
     """Print a stored run again, and write its report or figures, without simulating it anew."""
     from microsim.cli.summary import print_run
-    from microsim.running import open_run
+    from microsim.runs.running import open_run
     from microsim.scenario.catalogue import warn_of_caveats
 
     if figures is None and (arms or image_format != ImageFormat.PNG):

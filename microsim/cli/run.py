@@ -20,7 +20,7 @@ from microsim.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from microsim.running import Run
+    from microsim.runs.running import Run
     from microsim.scenario import ScenarioLike
 
 RUN_FILE, REPORT_FILE = "run.h5", "report.html"
@@ -45,10 +45,10 @@ def run(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Simulate a scenario and its policies. Given a run.h5, simulate its scenario again."""
-    from microsim import running
     from microsim.cli.printing import progress_bar
     from microsim.cli.summary import print_run
     from microsim.report.folder import check_folder
+    from microsim.runs import running
     from microsim.scenario import load
 
     loaded = load(scenario_from(scenario), changes_from(assignments, women=women, seed=seed))
@@ -72,7 +72,7 @@ def run(
 
 def _files(result: "Run") -> dict[str, bytes]:
     from microsim.report.document import report_page
-    from microsim.running import run_file
+    from microsim.runs.running import run_file
 
     return {RUN_FILE: run_file(result), REPORT_FILE: report_page(result).encode()}
 
@@ -97,7 +97,7 @@ def scenario_from(argument: str) -> "ScenarioLike":
     """A stored run stands for its scenario."""
     if Path(argument).suffix.lower() not in (".h5", ".hdf5"):
         return argument
-    from microsim.running import open_run
+    from microsim.runs.running import open_run
     from microsim.scenario.catalogue import warn_of_caveats
 
     scenario = open_run(argument).scenario

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from microsim.cli.options import Format
 
 if TYPE_CHECKING:
-    from microsim.running import Run
+    from microsim.runs.running import Run
 
 
 def print_run(run: "Run", format: Format) -> None:

@@ -50,17 +50,17 @@ def survey(
     threads: Annotated[int | None, _option("N", "Threads to use; by default at most four.")] = None,
 ) -> None:
     """Write a synthetic survey in the DHS layout, with the truth about its population beside it."""
-    from microsim import surveys
+    from microsim import synthetic
     from microsim.cli.printing import progress_bar
     from microsim.files.display import printable
-    from microsim.surveys.writing import writer_for
+    from microsim.synthetic.writing import writer_for
 
     writer_for(out)
     design = changes_from(None, clustering=clustering, truth_women=truth_women)
     given = {"arm": arm, "year": year, "fieldwork_months": fieldwork_months, "cluster_size": cluster_size}
     design |= {name: value for name, value in given.items() if value is not None}
     with progress_bar("Interviewing") as progress:
-        made = surveys.survey(
+        made = synthetic.survey(
             scenario_from(scenario),
             changes_from(assignments, women=women, seed=seed),
             errors=_errors(error or []),

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 import polars as pl
 
 from microsim.dhs import durations, equation, life_tables, prevalence, rates
-from microsim.dhs.design import Design
 from microsim.dhs.episodes import Episodes, UnusableCalendarError, read_episodes
 from microsim.dhs.groups import areas, standard_group, union_group
 from microsim.dhs.reading import read_survey
 from microsim.dhs.survey import Survey
 from microsim.dhs.table import Table
 from microsim.dhs.variables import CALENDAR, standardise
+from microsim.dhs.variance import Design
 from microsim.errors import InputError, suggestion
 
 INDICATORS = (

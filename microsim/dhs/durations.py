@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from microsim.dhs.codes import Outcome
-from microsim.dhs.design import Design
 from microsim.dhs.estimate import Estimate, join
 from microsim.dhs.groups import POSTPARTUM_BANDS, Area, cross, with_ages
 from microsim.dhs.rates import BIRTHS
 from microsim.dhs.survey import BANDS, BLANK, Integers, Mask, Survey, between
 from microsim.dhs.table import Table
+from microsim.dhs.variance import Design
 
 INDICATORS = (
     "median_birth_interval",

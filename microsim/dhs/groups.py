@@ -7,7 +7,7 @@ import numpy as np
 from microsim.dhs import codes
 from microsim.dhs.survey import BLANK, Floats, Mask, Survey
 from microsim.errors import InputError, suggestion
-from microsim.result_table import AGE_BANDS, ALL
+from microsim.results import AGE_BANDS, ALL
 
 IN_UNION = "in_union"
 ACTIVE_UNMARRIED = "sexually_active_unmarried"

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from microsim.dhs import codes
-from microsim.dhs.design import Design
 from microsim.dhs.episodes import SPACE, Episodes
 from microsim.dhs.estimate import Estimate, join
 from microsim.dhs.groups import IN_UNION, Area, cross, with_ages
 from microsim.dhs.survey import FIRST_BAND, Integers, Mask, Survey
 from microsim.dhs.table import EXPOSURE, Table
-from microsim.result_table import ALL
+from microsim.dhs.variance import Design
+from microsim.results import ALL
 
 # Months before the interview. The latest are left out because a woman may not yet know that she is pregnant.
 NEWEST, OLDEST = 3, 62

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from microsim.dhs.codes import Outcome, Wanted
-from microsim.dhs.design import Design
 from microsim.dhs.estimate import Estimate
 from microsim.dhs.groups import Area, cross, with_ages
 from microsim.dhs.survey import BANDS, BLANK, FIRST_BAND, History, Mask, Survey, between
 from microsim.dhs.table import EXPOSURE, Table
-from microsim.result_table import AGE_BANDS
+from microsim.dhs.variance import Design
+from microsim.results import AGE_BANDS
 
 _FERTILITY = ("tfr", "asfr", "gfr", "gfr_births_15plus")
 INDICATORS = (*_FERTILITY, "wanted_tfr", "tar", "abortion_rate", "unintended_pregnancy_rate")

@@ -6,7 +6,7 @@ import polars as pl
 
 from microsim.dhs.codes import METHODS, TRADITIONAL
 from microsim.dhs.groups import IN_UNION
-from microsim.result_table import AGE_BANDS, ALL
+from microsim.results import AGE_BANDS, ALL
 
 LEGEND = (
     "Estimate ± standard error. (In parentheses): a small sample. *: too few cases to show.",

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from microsim.dhs import codes
 from microsim.dhs.variables import CALENDAR, WEIGHT, slot_name
 from microsim.errors import InputError, MicrosimWarning
-from microsim.result_table import AGE_BANDS
+from microsim.results import AGE_BANDS
 
 Integers = NDArray[np.integer]
 Mask = NDArray[np.bool_]

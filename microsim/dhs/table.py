@@ -9,11 +9,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from microsim.dhs.design import Design
 from microsim.dhs.estimate import Estimate
 from microsim.dhs.groups import Area
 from microsim.dhs.survey import Floats
-from microsim.result_table import ALL, BASELINE, SCHEMA
+from microsim.dhs.variance import Design
+from microsim.results import ALL, BASELINE, SCHEMA
 
 SURVEY_SCHEMA = pl.Schema({**SCHEMA, "cases": pl.Int64(), "flag": pl.String()})
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from microsim.engine import layout
-from microsim.engine.kernel.entry import live_all
 from microsim.engine.tables import Tables
 from microsim.scenario.rates import Integers
 
@@ -23,6 +22,8 @@ def record_lives(tables: Tables, blocks: Integers) -> Lives:
 
     A life is the same whatever its end: an earlier end only cuts it short.
     """
+    from microsim.engine.kernel.entry import live_all
+
     blocks = np.ascontiguousarray(blocks, np.int64)
     book, women = np.zeros(1, layout.BOOK), np.zeros(len(blocks), layout.WOMAN)
     book["recording"] = True

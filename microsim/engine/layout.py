@@ -11,6 +11,7 @@ FIRST_AGE, ADULT_AGE, END_AGE = 10, 15, 50  # lives begin at 10; indicators cove
 FIRST_MONTH, ADULT_MONTH, END_MONTH = 12 * FIRST_AGE, 12 * ADULT_AGE, 12 * END_AGE
 FOREVER = 1_000_000  # a month that never comes
 TERM = 9
+SOON_MONTHS = 24  # she tells a survey "soon" if she would have a child born within this time
 BANDS = 7
 LIFE_TABLE_MONTHS = 48
 MOST_BIRTHS = 100

@@ -6,7 +6,6 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from microsim.engine import layout
-from microsim.engine.kernel.entry import empty_book, live_all
 from microsim.engine.layout import BANDS, END_AGE, FIRST_AGE, Count, Exit, Status
 from microsim.engine.sample import Sample
 from microsim.engine.tables import Tables
@@ -48,6 +47,8 @@ def no_tallies(sample: Sample, methods: int, *leading: int) -> Tallies:
 
 def tally_part(tables: Tables, sample: Sample, index: int, parts: int) -> Tallies:
     """Simulate one of so many equal parts of the sample."""
+    from microsim.engine.kernel.entry import empty_book, live_all
+
     tallies = no_tallies(sample, len(tables.methods))
     # Emptying a book leaves it clean, so each thread keeps its own. One that an interruption left dirty is dropped.
     book = vars(_local).pop("book", None)

@@ -17,7 +17,7 @@ from microsim.formulas.domain import Array, Symbol
 from microsim.formulas.registry import Formula, check_known
 from microsim.formulas.table_file import CASE, arguments_in, read_argument, read_cases
 from microsim.limits import MAX_SWEEP_POINTS
-from microsim.result_table import BASELINE, SCHEMA
+from microsim.results import BASELINE, SCHEMA
 
 
 def evaluate(

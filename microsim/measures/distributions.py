@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from microsim.engine.layout import FIRST_AGE
+from microsim.engine import FIRST_AGE
 from microsim.measures.totals import Totals
 from microsim.scenario.rates import Floats
 

@@ -6,9 +6,7 @@ from enum import IntEnum
 import numpy as np
 import polars as pl
 
-from microsim.engine.histories import Lives
-from microsim.engine.layout import FOREVER, Event, Intention, Outcome, Reason
-from microsim.engine.tables import Tables
+from microsim.engine import FOREVER, Event, Intention, Lives, Outcome, Reason, Tables
 from microsim.measures.indicators import INTENTIONS
 from microsim.scenario.rates import Integers
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from microsim.engine.layout import RISK_UNIT, STARTS, Count
+from microsim.engine import RISK_UNIT, STARTS, Count
 from microsim.measures.totals import Totals
 from microsim.scenario.rates import Floats, rate_at
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from microsim.engine.layout import (
+from microsim.engine import (
     IN_UNION,
     NEED_IN_UNION,
     OVERLAP,
@@ -22,7 +22,7 @@ from microsim.engine.layout import (
 )
 from microsim.measures import distributions, impact, life_tables
 from microsim.measures.totals import Totals
-from microsim.result_table import AGE_BANDS, ALL
+from microsim.results import AGE_BANDS, ALL
 from microsim.scenario.rates import Floats
 
 Formula = Callable[[Totals], Floats]

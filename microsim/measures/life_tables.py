@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from microsim.engine.layout import Exit
+from microsim.engine import Exit
 from microsim.scenario.rates import Floats
 
 _ALL = 1 - 1e-9  # a chance of 1, but for rounding

@@ -7,7 +7,7 @@ import polars as pl
 
 from microsim.measures.indicators import COUNT, INDICATORS, PER_1000
 from microsim.measures.totals import Totals
-from microsim.result_table import ALL, BASELINE, SCHEMA
+from microsim.results import ALL, BASELINE, SCHEMA
 from microsim.scenario.rates import Floats
 
 Estimates = dict[tuple[str, str], Floats]  # by indicator and group, each by (replicate, period)

@@ -5,11 +5,21 @@ from functools import cached_property
 
 import numpy as np
 
-from microsim.engine import layout
-from microsim.engine.layout import ADULT_AGE, BANDS, FIRST_AGE, FIRST_STATUS, SETTINGS, Count, Outcome, Status
-from microsim.engine.sample import Sample
-from microsim.engine.tables import Tables
-from microsim.engine.tallies import Tallies
+from microsim.engine import (
+    ADULT_AGE,
+    BANDS,
+    END_AGE,
+    FIRST_AGE,
+    FIRST_STATUS,
+    PER_METHOD,
+    SETTINGS,
+    Count,
+    Outcome,
+    Sample,
+    Status,
+    Tables,
+    Tallies,
+)
 from microsim.measures import weights as weighing
 from microsim.measures.weights import per, replicates
 from microsim.scenario import Scenario
@@ -88,7 +98,7 @@ class Totals:
     @cached_property
     def by_method(self) -> Floats:
         """By (replicate, period, method), then conceptions by Intention and STARTS."""
-        return self.events[..., Count.BY_METHOD :].reshape(*self.events.shape[:2], -1, layout.PER_METHOD)
+        return self.events[..., Count.BY_METHOD :].reshape(*self.events.shape[:2], -1, PER_METHOD)
 
 
 def weigh(
@@ -102,7 +112,7 @@ def weigh(
         by_slice = per((by_age[..., 0, _ADULT].reshape(years.shape) * years).sum(-1), years.sum(-1))
     else:
         by_slice = weighing.calendar_weights(scenario, sample, baseline_years, tables, tallies)
-        cohorts = layout.END_AGE - 1 + np.arange(sample.years)[:, None] - weighing.AGES
+        cohorts = END_AGE - 1 + np.arange(sample.years)[:, None] - weighing.AGES
         # Girls who do not reach 15 within the run are not simulated, and have no tallies to weigh.
         by_age = by_slice[..., np.minimum(cohorts, by_slice.shape[-1] - 1)]
 

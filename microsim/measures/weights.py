@@ -5,7 +5,7 @@ Every array starts with the axis replicate: first the whole sample, then the sam
 
 import numpy as np
 
-from microsim.engine.layout import (
+from microsim.engine import (
     ADULT_AGE,
     END_AGE,
     END_MONTH,
@@ -14,10 +14,10 @@ from microsim.engine.layout import (
     FIRST_STATUS,
     Count,
     Hazard,
+    Sample,
+    Tables,
+    Tallies,
 )
-from microsim.engine.sample import Sample
-from microsim.engine.tables import Tables
-from microsim.engine.tallies import Tallies
 from microsim.scenario import Scenario
 from microsim.scenario.rates import Floats
 

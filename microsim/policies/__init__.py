@@ -1,7 +1,7 @@
 """From the policies that a user asks for to the changes that the engine applies."""
 
-from microsim.arms import Arms
-from microsim.engine.workers import Workers
+from microsim.engine import Workers
+from microsim.measures.arms import Arms
 from microsim.policies.costs import cost_per_outcome, flat_cost_caveat
 from microsim.policies.description import describe
 from microsim.policies.goals import solve_goals

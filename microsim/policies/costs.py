@@ -4,7 +4,7 @@ import numpy as np
 
 from microsim.measures.impact import COST_PER_AVERTED
 from microsim.measures.table import Estimates, standard_error
-from microsim.result_table import ALL
+from microsim.results import ALL
 from microsim.scenario import Scenario
 from microsim.scenario.policy import Change, Policy
 from microsim.scenario.settings import methods_chosen

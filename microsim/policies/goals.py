@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
-from microsim.engine.workers import Workers
+from microsim.engine import Workers
 from microsim.errors import caveat
 from microsim.measures.totals import Totals
 from microsim.policies.description import among

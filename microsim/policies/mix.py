@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from microsim.engine.grid import Grid, normalised
+from microsim.engine import Grid, normalised
 from microsim.errors import InputError, caveat
 from microsim.measures.totals import Totals
 from microsim.policies.solver import Trial

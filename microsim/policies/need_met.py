@@ -6,8 +6,7 @@ leave no gaps come to them at other ages and by other ways. So the weights of th
 
 import numpy as np
 
-from microsim.engine.grid import Grid
-from microsim.engine.workers import Workers
+from microsim.engine import Grid, Workers
 from microsim.errors import caveat
 from microsim.measures.totals import Totals
 from microsim.policies.mix import MIX, NEED_MET_MIX, percents_of_users, pull

@@ -4,11 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from microsim.engine.sample import plan_sample
-from microsim.engine.simulate import CHUNK, simulate
-from microsim.engine.tables import Tables, build_tables
-from microsim.engine.tallies import Tallies
-from microsim.engine.workers import Workers
+from microsim.engine import CHUNK, Tables, Tallies, Workers, build_tables, plan_sample, simulate
 from microsim.measures.totals import Totals, weigh
 from microsim.measures.weights import years_lived
 from microsim.scenario import Scenario

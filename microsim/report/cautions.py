@@ -6,8 +6,8 @@ from microsim.measures.impact import COST_PER_AVERTED
 from microsim.policies.costs import COSTED
 from microsim.report.results import Results
 from microsim.report.words import listed, method_name
-from microsim.result_table import ALL
-from microsim.running import changes_of
+from microsim.results import ALL
+from microsim.runs.running import changes_of
 from microsim.scenario import Scenario
 from microsim.scenario.policy import Change, Scope
 from microsim.scenario.scenario import changed_since_fit

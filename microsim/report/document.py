@@ -22,7 +22,7 @@ from microsim.report.page import (
 from microsim.report.prediction import NoPredictionError, predict
 from microsim.report.results import Results
 from microsim.report.words import decimals_for, label, number, with_error
-from microsim.running import Run
+from microsim.runs.running import Run
 
 _SECTIONS: dict[str, str | tuple[str, ...]] = {
     "Year by year": "-trend",

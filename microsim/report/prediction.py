@@ -9,7 +9,7 @@ from microsim.formulas import bongaarts_westoff
 from microsim.formulas.domain import Values
 from microsim.report.results import Results
 from microsim.report.words import listed
-from microsim.running import changes_of
+from microsim.runs.running import changes_of
 from microsim.scenario.policy import Scope
 from microsim.scenario.settings import merge
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from microsim.result_table import AGE_BANDS, ALL, BASELINE, INTERVAL_95
-from microsim.running import Run, changes_of
+from microsim.results import AGE_BANDS, ALL, BASELINE, INTERVAL_95
+from microsim.runs.running import Run, changes_of
 from microsim.scenario.policy import Scope
 from microsim.scenario.rates import YearPath, tables_within
 

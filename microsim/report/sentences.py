@@ -17,8 +17,8 @@ from microsim.report.words import (
     spoken_between,
     three_digits,
 )
-from microsim.result_table import ALL
-from microsim.running import changes_of
+from microsim.results import ALL
+from microsim.runs.running import changes_of
 from microsim.scenario import Scenario
 from microsim.scenario.policy import Policy
 

@@ -8,7 +8,7 @@ import polars as pl
 from microsim.measures.impact import COST_PER_AVERTED
 from microsim.report.results import Estimate, Results
 from microsim.report.words import between, decimals_for, label, method_name, number, three_digits, with_error
-from microsim.result_table import AGE_BANDS, ALL, BASELINE
+from microsim.results import AGE_BANDS, ALL, BASELINE
 
 KEY_RATES = ("tfr", "tar", "unintended_pregnancy_rate", "mcpr", "unmet_need")
 _HEADLINES = (

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from microsim.errors import InputError, suggestion
 from microsim.limits import MAX_ARMS, MAX_GROUPS, MAX_YEARS
-from microsim.result_table import BASELINE
+from microsim.results import BASELINE
 from microsim.scenario.goals import check_goals
 from microsim.scenario.keys import Reach, find_key
 from microsim.scenario.policy import Change

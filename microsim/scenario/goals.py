@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from microsim.errors import InputError, suggestion
 from microsim.files.labels import normalise_name
 from microsim.files.numbers import parse_number
-from microsim.result_table import GROUP_SYNONYMS
+from microsim.results import GROUP_SYNONYMS
 from microsim.scenario.keys import Form, Key
 from microsim.scenario.policy import MixGoal, Policy, PrevalenceGoal, Scope
 from microsim.scenario.settings import merge, method_names, methods_chosen, new_methods, within

@@ -7,7 +7,7 @@ from typing import Any
 
 from microsim.errors import InputError, suggestion
 from microsim.limits import MAX_METHODS
-from microsim.result_table import ALL
+from microsim.results import ALL
 from microsim.scenario.keys import KEYS, METHOD_KEYS, RIVALS, SHORTHANDS, Form, Key, find_key
 from microsim.scenario.values import check, named, problem
 

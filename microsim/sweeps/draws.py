@@ -8,12 +8,11 @@ import numpy as np
 import polars as pl
 
 from microsim.calibration.uncertainty import draw_changes, fitted_problem
-from microsim.cluster import workers_for
-from microsim.engine.workers import Progress
+from microsim.engine import Progress, workers_for
 from microsim.errors import InputError, caveat, keeping_caveats
 from microsim.files.text import FilePath
-from microsim.result_table import ALL, BASELINE
-from microsim.running import Run, load_sized, run_on
+from microsim.results import ALL, BASELINE
+from microsim.runs.running import Run, load_sized, run_on
 from microsim.scenario import ScenarioLike
 from microsim.scenario.rates import Floats
 from microsim.sweeps.caveats import tell

@@ -14,7 +14,7 @@ from microsim.report.page import Block, Callout, Figure, Gallery, Heading, Parag
 from microsim.report.sentences import fit_caveats
 from microsim.report.style import BLUE, COLOURS, INK, LINE_STYLES, save_figure
 from microsim.report.words import label
-from microsim.result_table import BASELINE, INTERVAL_95
+from microsim.results import BASELINE, INTERVAL_95
 from microsim.scenario.rates import Floats
 from microsim.sweeps import summary
 from microsim.sweeps.axes import SCALED

@@ -11,11 +11,10 @@ from typing import Any
 
 import polars as pl
 
-from microsim.cluster import build
-from microsim.engine.workers import Progress, Threads, Workers
+from microsim.engine import Progress, Threads, Workers, build
 from microsim.files.atomic import atomic_path
 from microsim.files.text import FilePath
-from microsim.running import run_on
+from microsim.runs.running import run_on
 from microsim.scenario import Scenario
 from microsim.scenario.settings import within
 from microsim.sweeps.caveats import collected_caveats

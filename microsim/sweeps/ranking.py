@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from microsim.scenario.rates import Floats
-from microsim.sweeps.design import CURVE_DEGREE
+from microsim.sweeps.points import CURVE_DEGREE
 
 _MOST_ROUNDS = 200
 

@@ -4,7 +4,7 @@ from microsim.report.cautions import changes_since_fit
 from microsim.report.results import Estimate
 from microsim.report.tables import Titled, titled
 from microsim.report.words import decimals_for, label, number, plural, three_digits, with_error
-from microsim.result_table import BASELINE
+from microsim.results import BASELINE
 from microsim.sweeps.sweeping import Response, Sweep
 
 MOST_LISTED = 40

@@ -8,22 +8,20 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from microsim.cluster import workers_for
-from microsim.engine.sample import plan_sample
-from microsim.engine.workers import Progress
+from microsim.engine import Progress, plan_sample, workers_for
 from microsim.errors import InputError, keeping_caveats, suggestion
 from microsim.files.text import FilePath
 from microsim.measures.indicators import INDICATORS
 from microsim.report.tables import KEY_RATES
-from microsim.result_table import ALL, BASELINE
-from microsim.running import load_sized
+from microsim.results import ALL, BASELINE
+from microsim.runs.running import load_sized
 from microsim.scenario import Scenario, ScenarioLike, load
 from microsim.scenario.annotated import inline
 from microsim.scenario.settings import within
 from microsim.sweeps.axes import Axis, Values, changes_at, read_axis
 from microsim.sweeps.caveats import tell
-from microsim.sweeps.design import grid, quasi_random
 from microsim.sweeps.pieces import Piece, run_pieces
+from microsim.sweeps.points import grid, quasi_random
 from microsim.sweeps.ranking import MainEffect, main_effects
 
 MOST_ROWS = 20_000_000

@@ -11,11 +11,21 @@ from typing import Any
 
 import numpy as np
 
-from microsim.engine.layout import OVERLAP, REPRODUCTIVE, SETTINGS, STARTS, Count, Exit, Status
-from microsim.engine.sample import BATCHES, plan_sample
-from microsim.engine.simulate import simulate
-from microsim.engine.tables import build_tables
-from microsim.engine.workers import Progress, Threads
+from microsim.engine import (
+    BATCHES,
+    OVERLAP,
+    REPRODUCTIVE,
+    SETTINGS,
+    STARTS,
+    Count,
+    Exit,
+    Progress,
+    Status,
+    Threads,
+    build_tables,
+    plan_sample,
+    simulate,
+)
 from microsim.errors import InputError
 from microsim.measures.indicators import OUTCOMES
 from microsim.measures.table import standard_error

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from microsim.engine.workers import Progress
+from microsim.engine import Progress
 from microsim.scenario import load
 from microsim.validation.agreement.check import all_comparisons, check_agreement
 from microsim.validation.bias.published import FULL_SCALE, published_biases

@@ -1,6 +1,6 @@
 import pytest
 
-from microsim.calibration import fitting
+from microsim.calibration import cohort
 from microsim.calibration.parameters import PARAMETERS
 from microsim.calibration.search import Round
 
@@ -20,8 +20,8 @@ def table(tmp_path):
 @pytest.fixture
 def small_recipe(tmp_path, monkeypatch):
     """Three free parameters and small samples, so that a fit takes half a second."""
-    monkeypatch.setattr(fitting, "ROUNDS", (Round(15_000, 3_000, 5, 2.0), Round(20_000, 12_000, 4, 1.0)))
-    monkeypatch.setattr(fitting, "CHECK_WOMEN", 20_000)
+    monkeypatch.setattr(cohort, "ROUNDS", (Round(15_000, 3_000, 5, 2.0), Round(20_000, 12_000, 4, 1.0)))
+    monkeypatch.setattr(cohort, "CHECK_WOMEN", 20_000)
     free = ("preferences.desired_children", "adoption_later", "adoption_never")
     lines = [f'"{name}" = {prior.typical}' for name, prior in PARAMETERS.items() if name not in free]
     path = tmp_path / "recipe.toml"

@@ -6,7 +6,7 @@ import tomllib
 import pytest
 
 import microsim
-from microsim.calibration import calibrating
+from microsim.calibration import jobs
 from microsim.scenario.catalogue import countries, find_shipped
 from tests.browser import check_page
 
@@ -65,9 +65,9 @@ def test_maternal_deaths_are_not_counted_twice(table, small_recipe):
 
 
 def test_a_batch_resumes_and_refits_only_what_changed(cli, table, small_recipe, tmp_path, monkeypatch):
-    fitted, fit_population = [], calibrating.fit_population
+    fitted, fit_population = [], jobs.fit_population
     monkeypatch.setattr(
-        calibrating, "fit_population", lambda *job: fitted.append(job[0].name) or fit_population(*job)
+        jobs, "fit_population", lambda *job: fitted.append(job[0].name) or fit_population(*job)
     )
     for south in (4, 4.2):
         figures = table("north,tfr,3", f"south,tfr,{south}", header="population,indicator,value")

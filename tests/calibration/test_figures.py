@@ -5,12 +5,12 @@ import pytest
 
 import microsim
 from microsim import InputError
-from microsim.arms import simulate_baseline
-from microsim.calibration.calibrating import gather
-from microsim.calibration.fitting import pose
+from microsim.calibration.cohort import pose
+from microsim.calibration.jobs import gather
 from microsim.calibration.recipe import Recipe, read_recipe
 from microsim.calibration.rows import groups_of
 from microsim.calibration.targets import KINDS, measure_all
+from microsim.measures.arms import simulate_baseline
 
 
 def values(figures):

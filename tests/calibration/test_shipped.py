@@ -8,12 +8,12 @@ import pytest
 from scipy import stats
 
 import microsim
-from microsim.arms import simulate_baseline
 from microsim.calibration.behaviour import defaults
-from microsim.calibration.fitting import pose
+from microsim.calibration.cohort import pose
 from microsim.calibration.quality import is_plausible, label
 from microsim.calibration.targets import measure_all
 from microsim.calibration.uncertainty import fitted_problem
+from microsim.measures.arms import simulate_baseline
 from microsim.scenario.catalogue import countries
 
 pytestmark = pytest.mark.filterwarnings("ignore::microsim.MicrosimWarning")

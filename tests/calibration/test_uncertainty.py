@@ -10,8 +10,8 @@ from scipy import stats
 import microsim
 from microsim import InputError, MicrosimWarning
 from microsim.calibration import uncertainty
-from microsim.calibration.calibrating import gather
-from microsim.calibration.fitting import pose
+from microsim.calibration.cohort import pose
+from microsim.calibration.jobs import gather
 from microsim.calibration.parameters import PARAMETERS
 from microsim.calibration.recipe import Recipe
 from microsim.calibration.recovery import recover

@@ -9,11 +9,11 @@ import pyreadstat
 import pytest
 
 from microsim.dhs import derive_unmet_need, read_survey
-from microsim.dhs.design import Design
 from microsim.dhs.durations import recent_deliveries, recent_intervals
 from microsim.dhs.episodes import read_episodes
 from microsim.dhs.life_tables import LifeTable, observed
 from microsim.dhs.survey import Survey
+from microsim.dhs.variance import Design
 from tests.dhs.frames import figures
 
 MODEL = "zzir62_model.dta.gz"

@@ -12,7 +12,7 @@ from polars.testing import assert_frame_equal
 from microsim.dhs import read_survey, reading
 from microsim.errors import InputError
 from microsim.files import dialect
-from microsim.result_table import SCHEMA
+from microsim.results import SCHEMA
 from tests.dhs.frames import survey, user
 from tests.files.forms import SAVED_AS
 

@@ -7,12 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import microsim
-from microsim.arms import simulate_baseline
 from microsim.engine.layout import FIRST_STATUS, OVERLAP, STARTS, Count, Exit, Outcome, Status
+from microsim.engine.pieces import simulate
 from microsim.engine.sample import plan_sample
-from microsim.engine.simulate import simulate
 from microsim.engine.tables import build_tables
 from microsim.engine.workers import Threads
+from microsim.measures.arms import simulate_baseline
 from microsim.scenario.keys import KEYS, METHOD_KEYS, Form
 from tests.engine.scenarios import CHANGING, TWO_GROUPS, eventful
 

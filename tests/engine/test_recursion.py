@@ -3,7 +3,7 @@
 import pytest
 
 import microsim
-from microsim.result_table import AGE_BANDS
+from microsim.results import AGE_BANDS
 from tests.engine.recursion import Textbook, expectations
 
 # Each with enough women for standard errors of at most 0.1%.

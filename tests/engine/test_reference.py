@@ -14,7 +14,6 @@ import pytest
 from scipy import stats
 
 import microsim
-from microsim.arms import simulate_baseline
 from microsim.engine.layout import (
     IN_UNION,
     NEED_IN_UNION,
@@ -28,6 +27,7 @@ from microsim.engine.layout import (
     Status,
 )
 from microsim.engine.workers import Threads
+from microsim.measures.arms import simulate_baseline
 from microsim.measures.indicators import maternal_deaths
 from tests.engine.reference import LATER, NEVER, OF_PREGNANCY, SOON, Woman, rates_of
 from tests.engine.scenarios import CHANGING, eventful

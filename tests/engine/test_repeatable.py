@@ -11,8 +11,8 @@ import polars as pl
 import pytest
 
 import microsim
-from microsim.arms import simulate_arms
 from microsim.engine.workers import Threads
+from microsim.measures.arms import simulate_arms
 from microsim.measures.table import estimate
 from microsim.policies import resolve_arms
 from tests.engine.scenarios import CHANGING, TWO_GROUPS, eventful

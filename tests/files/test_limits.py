@@ -5,7 +5,7 @@ from microsim import limits
 from microsim.engine.grid import MOST_CELLS
 from microsim.engine.sample import MOST_GROUP_YEARS
 from microsim.engine.workers import MOST_THREADS
-from microsim.surveys.design import MOST_TRUTH_WOMEN, MOST_WOMEN
+from microsim.synthetic.design import MOST_TRUTH_WOMEN, MOST_WOMEN
 
 
 def test_the_manual_states_every_limit():

@@ -5,7 +5,7 @@ import pytest
 import xlsxwriter
 
 from microsim.formulas.registry import CATALOGUE
-from microsim.result_table import SCHEMA
+from microsim.results import SCHEMA
 from tests.formulas.examples import EXAMPLES, key
 
 TAR = ["tar", "y_r=20", "i_b=2.5", "i_a=1.25", "p=0.5", "itfr=2"]

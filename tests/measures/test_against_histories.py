@@ -7,7 +7,7 @@ from statistics import median_grouped
 import pytest
 
 import microsim
-from microsim.result_table import AGE_BANDS
+from microsim.results import AGE_BANDS
 from tests.engine.scenarios import CHANGING, TWO_GROUPS, eventful
 
 METHODS = ("pill", "injectable", "withdrawal", "female_sterilization")

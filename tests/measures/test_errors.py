@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import microsim
-from microsim.arms import simulate_arms
 from microsim.engine.workers import Threads
+from microsim.measures.arms import simulate_arms
 from microsim.measures.table import arm_table, estimate
 from microsim.policies import resolve_arms
 from tests.engine.scenarios import TWO_GROUPS, eventful

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 import microsim
-from microsim.result_table import AGE_BANDS
+from microsim.results import AGE_BANDS
 from tests.engine.scenarios import CHANGING, TWO_GROUPS, eventful
 
 GIRLS = {"0-4": 6000, "5-9": 4000, "10-14": 4500, "15-19": 3000, "20-29": 5000, "30-49": 4000}

@@ -6,7 +6,7 @@ import pytest
 import microsim
 from microsim.errors import InputError
 from microsim.measures.impact import COST_PER_AVERTED
-from microsim.result_table import AGE_BANDS
+from microsim.results import AGE_BANDS
 from tests.policies.populations import DATED, RAMP, VARIED, change, run_policy
 
 MODERN = ("injectable", "pill", "implant", "female_sterilization")

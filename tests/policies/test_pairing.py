@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 import microsim
-from microsim.arms import simulate_arms
 from microsim.engine.workers import Threads
+from microsim.measures.arms import simulate_arms
 from microsim.measures.table import estimate, standard_error
 from microsim.policies import resolve_arms
 from tests.policies.populations import DATED, GROUPS, RAMP, VARIED, change, run_policy, with_policy

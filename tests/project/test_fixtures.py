@@ -11,7 +11,7 @@ import pytest
 
 import microsim
 from microsim.calibration.uncertainty import fitted_problem
-from microsim.store import seal
+from microsim.runs.store import seal
 
 FORMAT_1 = Path(__file__).parent / "fixtures" / "format-1"
 CHECKSUMS = {

@@ -22,8 +22,8 @@ from microsim.formulas.registry import CATALOGUE
 from microsim.measures.indicators import INDICATORS
 from microsim.report.figures import PLOTS
 from microsim.scenario import goals, keys, levers
-from microsim.surveys.dials import ERRORS
 from microsim.sweeps import draws
+from microsim.synthetic.dials import ERRORS
 from microsim.validation import results
 from microsim.validation.bias import check
 

@@ -9,18 +9,16 @@ from pathlib import Path
 PACKAGE = Path(__file__).parents[2] / "microsim"
 # A part may import from earlier layers only, and from itself.
 LAYERS = [
-    {"_version", "errors", "limits", "result_table"},
+    {"_version", "errors", "limits", "results"},
     {"files"},
     {"scenario", "formulas", "dhs"},
     {"engine"},
-    {"measures", "store", "cluster"},
-    {"arms"},
+    {"measures"},
     {"policies"},
-    {"running"},
+    {"runs"},
     {"report"},
-    {"surveys", "calibration", "validation"},
+    {"synthetic", "calibration", "validation"},
     {"sweeps"},
-    {"reporting"},
     {"cli"},
     {"__main__", "__init__"},
 ]

@@ -78,7 +78,7 @@ def test_figures_are_exported(cli, tmp_path, ending, start):
 def test_an_unwritable_place_is_refused_before_simulating(cli, tmp_path, monkeypatch, place):
     (tmp_path / "file").write_text("mine")
     (tmp_path / "taken" / "report.html").mkdir(parents=True)
-    monkeypatch.setattr("microsim.running.run", lambda *_, **__: pytest.fail("it simulated"))
+    monkeypatch.setattr("microsim.runs.running.run", lambda *_, **__: pytest.fail("it simulated"))
     finished = cli("run", "textbook", "--out", tmp_path / place)
     assert finished.code == 2
     assert place in finished.err

@@ -16,7 +16,7 @@ from microsim.report.document import report_page
 from microsim.report.figures import figure_names
 from microsim.report.figures.life_lines import choose_women
 from microsim.report.results import Results
-from microsim.result_table import AGE_BANDS
+from microsim.results import AGE_BANDS
 from tests.browser import check_page
 
 AWKWARD = ['<b>&"x"', "=1+1", "$a^b$ \\", "_hidden", "W" * 200]

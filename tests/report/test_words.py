@@ -6,7 +6,7 @@ from scipy.stats import t
 from microsim.engine.sample import BATCHES
 from microsim.report.results import Estimate
 from microsim.report.words import between, decimals_for, number, spoken, spoken_between, with_error
-from microsim.result_table import INTERVAL_95
+from microsim.results import INTERVAL_95
 
 
 def test_intervals_use_students_t_for_the_batches():

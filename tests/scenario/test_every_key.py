@@ -5,8 +5,8 @@ from functools import cache
 import pytest
 
 import microsim
-from microsim.arms import simulate_baseline
 from microsim.engine.workers import Threads
+from microsim.measures.arms import simulate_baseline
 from microsim.measures.table import estimate, standard_error
 from microsim.report.document import report_page
 from microsim.scenario.keys import KEYS, METHOD_KEYS

@@ -11,10 +11,10 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import microsim
-from microsim import cluster
+from microsim.engine import cluster
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-OTHER_VERSION = ("--preload", "import microsim.cluster\nmicrosim.cluster.__version__ = '0.0.1'")
+OTHER_VERSION = ("--preload", "import microsim.engine.cluster\nmicrosim.engine.cluster.__version__ = '0.0.1'")
 SCENARIO = {"base": "kenya", "women": 40_000, "policy": [{"name": "need", "meet_unmet_need": 0.5}]}
 
 

@@ -3,7 +3,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import microsim
-from microsim.result_table import SCHEMA
+from microsim.results import SCHEMA
 from microsim.sweeps import draws
 from microsim.sweeps.draws import without_noise
 

@@ -16,7 +16,7 @@ from microsim.engine.workers import Threads
 from microsim.sweeps import page, pieces, summary
 from microsim.sweeps.axes import changes_at, read_axis
 from microsim.sweeps.caveats import collected_caveats
-from microsim.sweeps.design import grid, quasi_random
+from microsim.sweeps.points import grid, quasi_random
 from microsim.sweeps.ranking import main_effects
 from tests.browser import check_page
 

@@ -1,9 +1,8 @@
 """From a woman's state to the unmet need that DHS would find from her answers. `docs/model.md` gives the mapping."""
 
 from microsim.engine.kernel.compiler import Record, step
-from microsim.engine.layout import FOREVER, TERM, Intention, Need, Outcome
+from microsim.engine.layout import FOREVER, SOON_MONTHS, TERM, Intention, Need, Outcome
 
-SOON_MONTHS = 24  # she wants a child "soon" if she would have it born within this time
 AMENORRHEA_MONTHS = 24  # until then an amenorrheic woman is judged by her last pregnancy
 CHILDLESS_MONTHS = 60  # this long in union with no birth and no method ever, she counts as infecund
 

@@ -14,8 +14,8 @@ from microsim.report.figures import bars, life_lines, lines
 from microsim.report.folder import check_folder, write_together
 from microsim.report.results import Results
 from microsim.report.style import figure_bytes, save_figure
-from microsim.result_table import BASELINE
-from microsim.running import Run, changes_of
+from microsim.results import BASELINE
+from microsim.runs.running import Run, changes_of
 
 MOST_POLICIES = 6  # in one figure, where more could not be told apart
 

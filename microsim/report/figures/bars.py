@@ -12,7 +12,7 @@ from microsim.report.results import Results
 from microsim.report.style import BLUE, INK, LIGHT_GREY, ORANGE, VERMILION
 from microsim.report.tables import OUTCOMES
 from microsim.report.words import label, method_name
-from microsim.result_table import ALL, BASELINE, INTERVAL_95
+from microsim.results import ALL, BASELINE, INTERVAL_95
 
 OUTCOME_COLOURS = {"birth": BLUE, "abortion": ORANGE, "miscarriage": LIGHT_GREY, "stillbirth": VERMILION}
 _MARGINS, _BAR, _TALLEST = 1.0, 0.17, 6.0  # inches

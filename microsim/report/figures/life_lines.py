@@ -12,13 +12,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from microsim.engine.tables import build_tables
+from microsim.engine import build_tables
 from microsim.measures.histories import Histories
 from microsim.report.figures.panel import add_legend, lay_on_side, panel, short
 from microsim.report.results import Results
 from microsim.report.style import BLUE, GREEN, GREY, INK, LIGHT_GREY, ORANGE, PURPLE
-from microsim.result_table import BASELINE
-from microsim.running import changes_of
+from microsim.results import BASELINE
+from microsim.runs.running import changes_of
 
 _CANDIDATES = 2000
 _YOUNGEST, _OLDEST = 15, 50

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from microsim.report.figures.panel import add_legend, looks, panel, short, with_thousands
 from microsim.report.results import Estimate, Results
 from microsim.report.words import label
-from microsim.result_table import AGE_BANDS
+from microsim.results import AGE_BANDS
 
 
 def _unit(indicator: str) -> str:

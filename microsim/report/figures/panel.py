@@ -22,7 +22,7 @@ from microsim.report.style import (
     new_figure,
     plain,
 )
-from microsim.result_table import BASELINE
+from microsim.results import BASELINE
 
 WIDTH = 4.5  # inches
 _LEGEND_CHARACTERS, _LEGEND_KEY, _LEGEND_ROW = 62, 8, 0.2

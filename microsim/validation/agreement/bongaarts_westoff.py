@@ -11,7 +11,7 @@ from operator import attrgetter
 from typing import Any
 
 from microsim import formulas
-from microsim.validation.agreement.design import PROMPT_USE, Comparison, Cycle, Population
+from microsim.validation.agreement.comparison import PROMPT_USE, Comparison, Cycle, Population
 from microsim.validation.lives import CLOSING_AGE, Lives
 
 PAPER = "bongaarts-westoff-2000"

@@ -10,10 +10,10 @@ import numpy as np
 import polars as pl
 from scipy.special import stdtrit
 
-from microsim.engine.workers import Progress
+from microsim.engine import Progress
 from microsim.scenario import Scenario, load
 from microsim.validation.agreement import bongaarts_westoff, collumbien, westoff, williams_pullum
-from microsim.validation.agreement.design import Comparison, Population
+from microsim.validation.agreement.comparison import Comparison, Population
 from microsim.validation.lives import DEGREES_OF_FREEDOM, replicate, simulate_each, with_error
 from microsim.validation.papers.check import FAIL, PASS
 

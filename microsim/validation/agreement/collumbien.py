@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from operator import attrgetter
 
 from microsim import formulas
-from microsim.validation.agreement.design import PROMPT_USE, Comparison, Population
+from microsim.validation.agreement.comparison import PROMPT_USE, Comparison, Population
 from microsim.validation.lives import CLOSING_AGE
 from microsim.validation.papers.case import Case, read_rows
 

@@ -6,7 +6,7 @@ from typing import Any
 from microsim import formulas
 from microsim.formulas.domain import TOTAL
 from microsim.formulas.westoff import MODEL_MIXES, PREGNANCY_RATES
-from microsim.validation.agreement.design import PROMPT_USE, Comparison, Cycle, Population
+from microsim.validation.agreement.comparison import PROMPT_USE, Comparison, Cycle, Population
 from microsim.validation.lives import CLOSING_AGE, Lives
 
 PAPER = "westoff-1987"

@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any
 
 from microsim import formulas
-from microsim.validation.agreement.design import PROMPT_USE, Comparison, Population
+from microsim.validation.agreement.comparison import PROMPT_USE, Comparison, Population
 from microsim.validation.lives import Lives, Measure
 from microsim.validation.papers.case import Case, read_rows
 

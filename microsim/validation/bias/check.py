@@ -9,8 +9,7 @@ import numpy as np
 import polars as pl
 from scipy.special import stdtrit
 
-from microsim.engine.sample import BATCHES
-from microsim.engine.workers import Progress
+from microsim.engine import BATCHES, Progress
 from microsim.errors import InputError, suggestion
 from microsim.formulas import DomainError
 from microsim.scenario import Scenario

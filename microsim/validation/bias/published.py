@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from microsim import formulas
-from microsim.engine.workers import Progress
+from microsim.engine import Progress
 from microsim.formulas.domain import TOTAL
 from microsim.formulas.westoff import PREGNANCY_RATES
 from microsim.validation.agreement import bongaarts_westoff, collumbien, westoff, williams_pullum

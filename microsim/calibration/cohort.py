@@ -1,0 +1,127 @@
+"""Fit one population, check it on fresh random numbers, and write down what was done."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from microsim._version import __version__
+from microsim.calibration.behaviour import defaults, rounded
+from microsim.calibration.context import notes_on_missing, without_maternal_deaths
+from microsim.calibration.figures import Figures
+from microsim.calibration.mix import mix_priors
+from microsim.calibration.parameters import PARAMETERS
+from microsim.calibration.problem import Problem, simulate_whole
+from microsim.calibration.quality import assess, caveats_of
+from microsim.calibration.recipe import Recipe
+from microsim.calibration.search import ROUNDS, SEEDS_PER_ROUND, Solution, solve
+from microsim.engine import Progress, Threads, Workers
+from microsim.errors import InputError
+from microsim.measures.arms import simulate_baseline
+from microsim.scenario import Scenario
+from microsim.scenario.scenario import source_of
+from microsim.scenario.settings import read_settings
+
+CHECK_WOMEN = 200_000
+_SEEDS_PER_FIT = 100 * SEEDS_PER_ROUND  # so that no fit uses the small seeds that runs do
+_SCALED = {
+    "biology.fecundability": "sex_frequency and sex_frequency_decline",
+    "methods.*.failure": "failure_level",
+    "methods.*.discontinuation": "discontinuation_level",
+}
+
+
+def pose(figures: Figures, recipe: Recipe) -> Problem:
+    """A parameter is left out if the recipe fixes it, or sets every key that it would move."""
+    priors = {**PARAMETERS, **mix_priors(figures.targets), **recipe.priors}
+    typical = {name: float(prior.typical) for name, prior in priors.items()} | dict(recipe.fixed)
+    whole = Problem(figures.targets, priors, {}, {**figures.given, **recipe.set})
+    usual = whole.keys(typical)
+    free = {
+        name: prior
+        for name, prior in priors.items()
+        if name not in recipe.fixed and whole.keys(typical | {name: prior.value(1)}) != usual
+    }
+    if not free:
+        raise InputError("The recipe fixes every parameter, which leaves nothing to fit. Free at least one.")
+    return replace(whole, priors=free, fixed={name: typical[name] for name in typical if name not in free})
+
+
+def fit_population(
+    figures: Figures,
+    recipe: Recipe,
+    workers: Workers | None = None,
+    progress: Progress | None = None,
+) -> Scenario:
+    """The fitted scenario, with its record in `fit`."""
+    workers, seed, steps = workers or Threads(1), _SEEDS_PER_FIT * (recipe.seed + 1), len(ROUNDS) + 1
+    report = progress or (lambda done, total: None)
+    solution = solve(pose(figures, recipe), seed, workers, lambda done, _: report(done, steps), ROUNDS)
+    report(steps - 1, steps)
+    problem = solution.problem
+    estimates = rounded(problem.values(solution.scores), 5)
+    own = problem.keys(estimates)
+    scenario = problem.base.change(own)
+    if "deaths.women" in figures.given and "deaths.women" not in recipe.set:
+        totals, _ = simulate_whole(scenario.change(women=ROUNDS[-1].women // 4, seed=seed - 2))
+        net = without_maternal_deaths(scenario.settings["deaths.women"], totals)
+        scenario = scenario.change({"deaths.women": net})
+    if recipe.year and "population.women" in scenario.settings and "population.year" not in recipe.set:
+        scenario = scenario.change({"population.year": recipe.year})
+    fresh = simulate_baseline(scenario.change(women=CHECK_WOMEN, seed=seed - 1), workers, errors=True)
+    found = assess(scenario, problem.targets, fresh, solution.opponents())
+    stated = {**figures.given, **recipe.set}
+    record = {
+        "version": __version__,
+        **({"year": recipe.year} if recipe.year else {}),
+        "source": recipe.source or ", ".join(figures.files),
+        "seed": recipe.seed,
+        "check_women": CHECK_WOMEN,
+        "quality": found["quality"],
+        "caveats": [*recipe.caveats, *caveats_of(found)],
+        "conflicts": list(figures.conflicts),
+        "notes": [*figures.notes, *notes_on_missing(stated)],
+        **found,
+        "parameters": _parameters(solution, estimates),
+        "fixed": dict(problem.fixed),
+        "given": {path: scenario[path] for path in stated},
+    }
+    title = recipe.title or figures.name.replace("-", " ").replace("_", " ").title()
+    report(steps, steps)
+    return replace(
+        scenario.change(title=title, description=recipe.description or f"Fitted to {record['source']}."),
+        name=figures.name,
+        sources=_sources(figures, recipe, own),
+        fit=record,
+    )
+
+
+def _parameters(solution: Solution, estimates: Mapping[str, float]) -> list[dict[str, Any]]:
+    """`sd` is in the prior's standard deviations: near 1, the figures taught nothing."""
+    deviations = np.sqrt(np.diag(solution.covariance)).tolist()
+    return [
+        {
+            "name": name,
+            "estimate": estimates[name],
+            "sd": round(deviation, 3),
+            **{field: float(getattr(prior, field)) for field in ("typical", "low", "high", "spread")},
+        }
+        for (name, prior), deviation in zip(solution.problem.priors.items(), deviations, strict=True)
+    ]
+
+
+def _sources(figures: Figures, recipe: Recipe, fitted: Mapping[str, Any]) -> dict[str, str]:
+    usual = defaults().sources
+    own = {path: "Fitted" for path in fitted if not path.endswith((".failure", ".discontinuation"))}
+    own |= dict.fromkeys(recipe.fixed.keys() & own.keys(), "Fixed in the recipe")
+    own |= {path: f"{usual[path]}. Scaled by calibration's {names}" for path, names in _SCALED.items()}
+    own["methods.*.failure_correction"] = "Set by calibration"
+    for paths, fallback in (
+        (figures.given, ", ".join(figures.files)),
+        (read_settings(recipe.set), "Set in the recipe"),
+    ):
+        own |= {path: source_of(recipe.sources, path) or fallback for path in paths}
+    if "deaths.women" in figures.given and "deaths.women" not in recipe.set:
+        own["deaths.women"] += ", less the maternal deaths that are simulated"
+    return {**usual, **own}

@@ -1,0 +1,98 @@
+"""Calibrate from files: one population, or many as a batch that resumes."""
+
+import hashlib
+import os
+import re
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from microsim.calibration.behaviour import defaults
+from microsim.calibration.cohort import fit_population
+from microsim.calibration.figures import Figures, read_figures
+from microsim.calibration.fit import Fit
+from microsim.calibration.from_survey import is_survey, survey_figures
+from microsim.calibration.recipe import Recipe, RecipeLike, read_recipe
+from microsim.engine import Progress, Workers, build, workers_for
+from microsim.errors import InputError, MicrosimWarning, suggestion
+from microsim.files.text import FilePath, excerpt
+from microsim.files.toml import read_toml
+from microsim.scenario.loading import load_resolved
+
+Files = FilePath | Sequence[FilePath]
+
+
+def calibrate(
+    files: Files,
+    *,
+    population: str | None = None,
+    recipe: RecipeLike = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Fit:
+    """Fit behaviour to tables of figures, or to one survey file in the DHS layout. Warns of targets missed."""
+    chosen, found = read_recipe(recipe), gather(files, [population] if population else [])
+    if len(found) > 1:
+        raise InputError(
+            f"{_paths(files)[0]}: there are {len(found)} populations. Pick one with --population, or fit each "
+            f"with --all. {suggestion('', (figures.name for figures in found))}"
+        )
+    with workers_for(threads, scheduler) as workers:
+        fit = Fit(fit_population(found[0], chosen, workers, progress))
+    for warning in fit.warnings:
+        warnings.warn(warning, MicrosimWarning, stacklevel=2)
+    return fit
+
+
+def _paths(files: Files) -> list[FilePath]:
+    return [files] if isinstance(files, str | os.PathLike) else list(files)
+
+
+def gather(files: Files, populations: Iterable[str] = ()) -> list[Figures]:
+    paths = _paths(files)
+    if not paths:
+        raise InputError("There is no file to fit. Give a table of figures or a survey.")
+    surveys = [path for path in paths if is_survey(path)]
+    if not surveys:
+        return read_figures(paths, populations)
+    if len(paths) > 1 or list(populations):
+        raise InputError(
+            f"{surveys[0]}: a survey is fitted alone, with no other file and no --population. "
+            "Give context under [set] in a recipe."
+        )
+    return [survey_figures(surveys[0])]
+
+
+def calibrate_many(
+    jobs: Sequence[tuple[Figures, Recipe]], folder: Path, workers: Workers, progress: Progress | None = None
+) -> list[Fit]:
+    """Write NAME.toml for each population. One that is already there, from the same inputs and code, is kept."""
+    for figures, _ in jobs:
+        if not re.fullmatch(r"\w[\w'(),-]{0,99}", figures.name):
+            raise InputError(
+                f"The population {excerpt(figures.name)} cannot name a file. Use letters, digits and hyphens."
+            )
+    paths = {figures.name: folder / f"{figures.name}.toml" for figures, _ in jobs}
+    fits = {job[0].name: fit for job in jobs if (fit := _finished(paths[job[0].name], _fingerprint(*job)))}
+    left = [job for job in jobs if job[0].name not in fits]
+    report = progress or (lambda done, total: None)
+    report(len(fits), len(jobs))
+    for job, scenario in zip(left, workers.map(fit_population, left), strict=True):
+        fit = fits[scenario.name] = Fit(replace(scenario, fit={"inputs": _fingerprint(*job), **scenario.fit}))
+        fit.save(paths[scenario.name])
+        report(len(fits), len(jobs))
+    return [fits[name] for name in paths]
+
+
+def _fingerprint(figures: Figures, recipe: Recipe) -> str:
+    return hashlib.sha256(repr((figures, recipe, defaults().to_dict(), build())).encode()).hexdigest()[:16]
+
+
+def _finished(path: Path, fingerprint: str) -> Fit | None:
+    try:
+        scenario = load_resolved(read_toml(path), path.stem)
+    except InputError:
+        return None
+    return Fit(scenario) if scenario.fit.get("inputs") == fingerprint else None

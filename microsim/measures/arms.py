@@ -1,0 +1,41 @@
+"""Simulate the arms of a scenario, and weigh them alike."""
+
+from collections.abc import Iterator, Mapping
+
+from microsim.engine import CHUNK, Progress, Threads, Workers, build_tables, plan_sample, simulate
+from microsim.measures.totals import Totals, weigh
+from microsim.measures.weights import years_lived
+from microsim.results import BASELINE
+from microsim.scenario import Scenario
+from microsim.scenario.policy import Change
+
+Arms = Mapping[str, tuple[Change, ...]]  # by name, without the baseline
+
+
+def simulate_arms(
+    scenario: Scenario,
+    arms: Arms,
+    workers: Workers | None = None,
+    progress: Progress | None = None,
+    *,
+    errors: bool = True,
+    chunk: int = CHUNK,
+) -> Iterator[tuple[str, Totals]]:
+    """The baseline, then each arm. Without `errors` there are no replicates, which is quicker."""
+    sample = plan_sample(scenario)
+    errors = errors and bool(sample.batch_sizes().all())
+    tables = {name: build_tables(scenario, changes) for name, changes in {BASELINE: (), **arms}.items()}
+    for place, (name, own) in enumerate(tables.items()):
+
+        def report(done: int, total: int, place: int = place) -> None:
+            if progress:
+                progress(place * total + done, len(tables) * total)
+
+        tallies = simulate(own, sample, workers or Threads(), report, chunk)
+        if name == BASELINE:
+            baseline_years = years_lived(tallies, errors)
+        yield name, weigh(scenario, sample, own, tallies, baseline_years)
+
+
+def simulate_baseline(scenario: Scenario, workers: Workers | None = None, *, errors: bool = False) -> Totals:
+    return next(simulate_arms(scenario, {}, workers, errors=errors))[1]

@@ -1,0 +1,170 @@
+"""Run a scenario, and work with what comes back."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import polars as pl
+
+from microsim._version import __version__
+from microsim.errors import InputError, caveat, keeping_caveats, suggestion
+from microsim.files.atomic import atomic_path
+from microsim.files.text import FilePath
+from microsim.results import ALL, BASELINE
+from microsim.scenario import Scenario, ScenarioLike, load
+from microsim.scenario.policy import Change
+
+if TYPE_CHECKING:
+    from microsim.engine import Progress, Workers
+    from microsim.measures.histories import Histories
+
+MOST_HISTORIES = 5_000_000
+
+
+@dataclass(frozen=True)
+class Run:
+    """A scenario with its results. Get one from `run` or `open_run`."""
+
+    scenario: Scenario
+    table: pl.DataFrame = field(repr=False)
+    version: str = __version__  # of the microsim that made it
+    warnings: tuple[str, ...] = field(default=(), repr=False)  # given while it was simulated
+    _arms: Mapping[str, tuple[Change, ...]] = field(default_factory=dict, repr=False)
+
+    @property
+    def arms(self) -> list[str]:
+        return [BASELINE, *self._arms]
+
+    def describe(self, arm: str) -> list[str]:
+        """What a policy does, in sentences, with the values that were solved for."""
+        from microsim.policies import describe
+
+        changes = changes_of(self, arm)
+        own = [policy for policy in self.scenario.policies if policy.name == arm]
+        return describe(own[0], changes) if own else []
+
+    def row(
+        self, indicator: str, group: str = ALL, *, arm: str = BASELINE, year: int | None = None
+    ) -> dict[str, Any]:
+        """One row of the table. Without a year it is the row for the whole run."""
+        rows = self.table
+        for column, wanted in (("arm", arm), ("indicator", indicator), ("group", group), ("year", year)):
+            found = rows.filter(pl.col(column).eq_missing(wanted))
+            if found.is_empty():
+                present = map(str, rows[column].unique(maintain_order=True))
+                raise InputError(
+                    f"This run has no such row with {column} {wanted!r}. {suggestion(str(wanted), present)}"
+                )
+            rows = found
+        return rows.row(0, named=True)
+
+    def value(
+        self, indicator: str, group: str = ALL, *, arm: str = BASELINE, year: int | None = None
+    ) -> float:
+        return self.row(indicator, group, arm=arm, year=year)["value"]
+
+    def histories(self, women: int | Iterable[int] = 1000, *, arm: str = BASELINE) -> "Histories":
+        """Replay lives: so many women spread evenly over the run, or those with the given numbers."""
+        from microsim.engine import build_tables, plan_sample, record_lives
+        from microsim.measures.histories import tidy_histories
+
+        scenario, numbers = self.scenario, _chosen_women(women, self.scenario.women)
+        tables = build_tables(scenario, changes_of(self, arm))
+        lives = record_lives(tables, plan_sample(scenario).blocks_of(numbers))
+        return tidy_histories(lives, numbers, tables, list(scenario.groups), scenario.years is not None)
+
+    def save(self, path: FilePath) -> None:
+        """Write an HDF5 file that `open_run` reads."""
+        with atomic_path(path) as scratch:
+            scratch.write_bytes(run_file(self))
+
+
+def changes_of(run: Run, arm: str) -> tuple[Change, ...]:
+    """What an arm changes, with every goal solved."""
+    if arm not in run.arms:
+        raise InputError(f"This run has no arm '{arm}'. {suggestion(arm, run.arms)}")
+    return run._arms.get(arm, ())
+
+
+def run_file(run: Run) -> bytes:
+    """The content of `run.h5`."""
+    from microsim.runs.store import Stored, run_bytes
+
+    return run_bytes(Stored(run.scenario, run.table, run.version, run.warnings, run._arms))
+
+
+def _chosen_women(women: int | Iterable[int], simulated: int) -> np.ndarray:
+    if isinstance(women, int | np.integer):
+        count = min(int(women), simulated)
+        if not 1 <= count <= MOST_HISTORIES:
+            raise InputError(f"women = {women}: ask for 1 to {MOST_HISTORIES:,} histories at a time.")
+        return np.arange(count) * simulated // count
+    numbers = np.unique(np.array(list(women)))
+    if numbers.dtype.kind not in "iu" or numbers[0] < 0 or numbers[-1] >= simulated:
+        raise InputError(f"women: give a count, or a list of whole numbers from 0 to {simulated - 1:,}.")
+    return numbers.astype(np.int64)
+
+
+def run(
+    scenario: ScenarioLike,
+    changes: Mapping[str, Any] | None = None,
+    *,
+    women: int | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    progress: "Progress | None" = None,
+) -> Run:
+    """Simulate the baseline and each policy, on local threads or on a Dask scheduler's workers.
+
+    `progress` is called with the women done and their total.
+    """
+    from microsim.engine import workers_for
+
+    loaded = load_sized(scenario, changes, women, seed)
+    with workers_for(threads, scheduler) as workers:
+        return run_on(workers, loaded, progress)
+
+
+def load_sized(
+    scenario: ScenarioLike, changes: Mapping[str, Any] | None, women: int | None, seed: int | None
+) -> Scenario:
+    sizes = {key: value for key, value in (("women", women), ("seed", seed)) if value is not None}
+    return load(scenario, {**(changes or {}), **sizes})
+
+
+def run_on(workers: "Workers", loaded: Scenario, progress: "Progress | None" = None) -> Run:
+    from microsim.measures.arms import simulate_arms
+    from microsim.measures.table import Estimates, arm_table, estimate
+    from microsim.policies import cost_per_outcome, resolve_arms
+
+    with keeping_caveats() as caveats:
+        _check_population_year(loaded)
+        arms = resolve_arms(loaded, workers)
+        baseline: Estimates = {}
+        tables = []
+        for name, totals in simulate_arms(loaded, arms, workers, progress):
+            estimates = estimate(totals, loaded.groups)
+            baseline = baseline or estimates
+            ratios = cost_per_outcome(arms.get(name, ()), estimates, baseline)
+            tables.append(arm_table(name, estimates | ratios, baseline, loaded.years))
+    return Run(loaded, pl.concat(tables), warnings=tuple(caveats), _arms=arms)
+
+
+def _check_population_year(scenario: Scenario) -> None:
+    """A population is projected forwards only."""
+    year = scenario.settings.get("population.year")
+    if year and scenario.years and scenario.years[0] < year and "population.women" in scenario.settings:
+        caveat(
+            f"the run starts in {scenario.years[0]} with the population of {year}, so its numbers and costs are "
+            f"not those of the years shown. Start in {year} or later, or give population.women for the first year."
+        )
+
+
+def open_run(path: FilePath) -> Run:
+    """A stored run. `run(open_run(path).scenario)` gives the same table again."""
+    from microsim.runs.store import read_run
+
+    stored = read_run(path)
+    return Run(stored.scenario, stored.table, stored.version, stored.warnings, stored.arms)
