@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 import microsim
 from microsim import formulas
 from microsim.calibration.targets import measure_all
-from microsim.cli.printing import print_frame
 from microsim.measures.arms import simulate_baseline
+from microsim.report.terminal import print_frame
 
 TABLE_2 = {"y_r": 22.6, "i_b": 2.55, "i_a": 14 / 12, "u": 0.65, "e": 0.97, "p": 0.81, "itfr": 2.07}
 WANTED_TFR = 2.34

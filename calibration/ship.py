@@ -16,9 +16,9 @@ from microsim.calibration.behaviour import defaults
 from microsim.calibration.figures import Figures
 from microsim.calibration.jobs import calibrate_many, gather
 from microsim.calibration.recipe import Recipe, read_recipe
-from microsim.cli.printing import progress_bar
 from microsim.engine import workers_for
 from microsim.files.atomic import write_text
+from microsim.report.terminal import progress_bar
 from microsim.scenario import Scenario
 from microsim.scenario.catalogue import DEFAULTS, FOLDER, countries
 from microsim.scenario.scenario import source_of

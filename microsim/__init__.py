@@ -14,11 +14,11 @@ if TYPE_CHECKING:
     from microsim.errors import InputError, MicrosimWarning
     from microsim.measures.histories import Histories
     from microsim.report.any_result import write_report
-    from microsim.report.figures import plot
+    from microsim.report.runs.figures import plot
+    from microsim.report.sweeps.sweep_page import plot_sweep
     from microsim.runs.running import Run, open_run, run
     from microsim.scenario import Scenario, load
     from microsim.sweeps.draws import run_draws
-    from microsim.sweeps.page import plot_sweep
     from microsim.sweeps.sweeping import Sweep, sweep
     from microsim.synthetic import Survey, survey
     from microsim.validation import Lives, Validation, check_formula, check_papers, published_biases, validate
@@ -31,13 +31,13 @@ _HOMES = {
     "dhs": ("indicators",),
     "errors": ("InputError", "MicrosimWarning"),
     "measures.histories": ("Histories",),
-    "report.figures": ("plot",),
+    "report.runs.figures": ("plot",),
     "report.any_result": ("write_report",),
     "runs.running": ("Run", "open_run", "run"),
     "scenario": ("Scenario", "load"),
     "synthetic": ("Survey", "survey"),
     "sweeps.draws": ("run_draws",),
-    "sweeps.page": ("plot_sweep",),
+    "report.sweeps.sweep_page": ("plot_sweep",),
     "sweeps.sweeping": ("Sweep", "sweep"),
     "validation": ("Lives", "Validation", "check_formula", "check_papers", "published_biases", "validate"),
 }

@@ -42,9 +42,9 @@ def calibrate(
     from microsim.calibration import jobs as fitting
     from microsim.calibration.overview import overview
     from microsim.calibration.recipe import read_recipe
-    from microsim.calibration.report import write_report
-    from microsim.cli.printing import print_frame, progress_bar
     from microsim.engine import workers_for
+    from microsim.report.fits.fit_page import write_report
+    from microsim.report.terminal import print_frame, progress_bar
 
     names = population or []
     if every and names:
@@ -87,8 +87,8 @@ def _check_out(out: Path, is_batch: bool, recipe: Path | None) -> None:
 
 
 def _print_fit(fit: "Fit", format: Format, notes: list[str]) -> None:
-    from microsim.calibration.report import readable_checks, readable_targets
-    from microsim.cli.printing import print_frame
+    from microsim.report.fits.fit_page import readable_checks, readable_targets
+    from microsim.report.terminal import print_frame
 
     if format != Format.TABLE:
         print_frame(fit.targets, format, notes=notes)

@@ -47,10 +47,10 @@ def formula(
 
     Example: microsim formula tar y_r=20 i_b=2.5 i_a=1.25 u=0.5 e=0.9 p=0.5 itfr=2
     """
-    from microsim.cli.printing import print_frame
     from microsim.errors import InputError
     from microsim.formulas.registry import CATALOGUE, find
     from microsim.formulas.typed import evaluate
+    from microsim.report.terminal import print_frame
 
     if name is None:
         if tables or cases:
@@ -99,7 +99,7 @@ def _print_item(start: str, text: str, indent: int) -> None:
 def _print_arguments(formulas: Iterable["Formula"], format: Format) -> None:
     import polars as pl
 
-    from microsim.cli.printing import print_frame
+    from microsim.report.terminal import print_frame
 
     rows = [
         {

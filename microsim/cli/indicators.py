@@ -37,8 +37,8 @@ def indicators(
 ) -> None:
     """Estimate fertility, contraception and abortion from a survey file in the DHS layout."""
     from microsim import dhs
-    from microsim.cli.printing import print_frame
-    from microsim.dhs.summary import LEGEND, summaries
+    from microsim.report.survey_tables import LEGEND, summaries
+    from microsim.report.terminal import print_frame
 
     result = dhs.indicators(
         file,

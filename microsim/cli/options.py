@@ -1,18 +1,11 @@
 """Options that several commands share."""
 
-from enum import StrEnum
 from typing import Annotated, Any
 
 import typer
 
 from microsim.errors import InputError
-
-
-class Format(StrEnum):
-    TABLE = "table"
-    JSON = "json"
-    CSV = "csv"
-
+from microsim.report.terminal import Format
 
 FormatOption = Annotated[
     Format,

@@ -45,9 +45,9 @@ def run(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Simulate a scenario and its policies. Given a run.h5, simulate its scenario again."""
-    from microsim.cli.printing import progress_bar
-    from microsim.cli.summary import print_run
     from microsim.report.folder import check_folder
+    from microsim.report.runs.run_terminal import print_run
+    from microsim.report.terminal import progress_bar
     from microsim.runs import running
     from microsim.scenario import load
 
@@ -71,7 +71,7 @@ def run(
 
 
 def _files(result: "Run") -> dict[str, bytes]:
-    from microsim.report.document import report_page
+    from microsim.report.runs.run_page import report_page
     from microsim.runs.running import run_file
 
     return {RUN_FILE: run_file(result), REPORT_FILE: report_page(result).encode()}

@@ -59,9 +59,9 @@ def sweep(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Run a scenario over a grid or a quasi-random design, and rank what matters most."""
-    from microsim.cli.printing import progress_bar
     from microsim.cli.run import scenario_from, write_and_print
     from microsim.report.folder import check_folder
+    from microsim.report.terminal import progress_bar
     from microsim.sweeps import pieces, sweeping
 
     varied, changes = _varied(vary), changes_from(assignments, women=women, seed=seed)
@@ -97,27 +97,27 @@ def _varied(assignments: list[str]) -> dict[str, str]:
 
 def _files(result: "Sweep") -> dict[str, bytes]:
     from microsim.files.output import to_csv
-    from microsim.sweeps.page import sweep_page
+    from microsim.report.sweeps.sweep_page import sweep_page
 
     texts = (to_csv(result.table), to_csv(result.ranking), result.scenario.to_toml(), sweep_page(result))
     return {name: text.encode() for name, text in zip(_FILES, texts, strict=True)}
 
 
 def _print(result: "Sweep", format: Format) -> None:
-    from microsim.cli.printing import print_frame, print_text
-    from microsim.sweeps import summary
+    from microsim.report.sweeps import sweep_tables
+    from microsim.report.terminal import print_frame, print_text
 
     if format != Format.TABLE:
         print_frame(result.table, format)
         return
-    print_text(f"{result.scenario.title}: {summary.extent(result)}")
-    for arm, responses in summary.by_arm(result).items():
+    print_text(f"{result.scenario.title}: {sweep_tables.extent(result)}")
+    for arm, responses in sweep_tables.by_arm(result).items():
         if result.scenario.policies:
             print()
-            print_text(f"== {summary.arm_title(arm)} ==")
-        for table in (*summary.point_table(result, responses), *summary.ranking_table(result, arm)):
+            print_text(f"== {sweep_tables.arm_title(arm)} ==")
+        for table in (*sweep_tables.point_table(result, responses), *sweep_tables.ranking_table(result, arm)):
             print()
             print_frame(table.frame, format, table.title)
     print()
-    for note in summary.notes(result):
+    for note in sweep_tables.notes(result):
         print_text(note)

@@ -28,11 +28,11 @@ def validate(
     The exit code is 1 if a check fails.
     """
     from microsim import validation
-    from microsim.cli.printing import print_frame, progress_bar
     from microsim.files.atomic import write_text
     from microsim.files.output import to_json
-    from microsim.validation.report import write_report
-    from microsim.validation.summary import verdict
+    from microsim.report.terminal import print_frame, progress_bar
+    from microsim.report.validation.validation_page import write_report
+    from microsim.report.validation.validation_tables import verdict
 
     with progress_bar("Validating") as progress:
         result = validation.validate(
@@ -52,18 +52,18 @@ def validate(
 
 
 def _print_summary(result: "Validation") -> None:
-    from microsim.cli.printing import print_frame
-    from microsim.validation import summary
+    from microsim.report.terminal import print_frame
+    from microsim.report.validation import validation_tables as tables
 
-    first, second = summary.bias_tables(result)
+    first, second = tables.bias_tables(result)
     sections = [
-        (summary.papers_table(result), summary.TITLES[0], [summary.papers_note(result)]),
-        (summary.agreement_table(result), summary.TITLES[1], [summary.agreement_note(result)]),
-        (first, f"{summary.TITLES[2]}: bias in percent", []),
-        (second, "", [summary.BIAS_NOTE]),
+        (tables.papers_table(result), tables.TITLES[0], [tables.papers_note(result)]),
+        (tables.agreement_table(result), tables.TITLES[1], [tables.agreement_note(result)]),
+        (first, f"{tables.TITLES[2]}: bias in percent", []),
+        (second, "", [tables.BIAS_NOTE]),
     ]
     if not result.passed:
-        failures = summary.failures_table(result)
+        failures = tables.failures_table(result)
         more = [f"{failures.height - _FAILURES_SHOWN} more are in --format csv."]
         notes = more if failures.height > _FAILURES_SHOWN else []
         sections.append((failures.head(_FAILURES_SHOWN), "Checks that failed", notes))

@@ -1,29 +1,29 @@
 """One way to write any result as a page."""
 
-from microsim.calibration import report as fit_report
 from microsim.calibration.fit import Fit
 from microsim.errors import InputError
 from microsim.files.atomic import write_text
 from microsim.files.text import FilePath
-from microsim.report import document
+from microsim.report.fits import fit_page
+from microsim.report.runs import run_page
+from microsim.report.sweeps.sweep_page import sweep_page
+from microsim.report.validation import validation_page
 from microsim.runs.running import Run
-from microsim.sweeps.page import sweep_page
 from microsim.sweeps.sweeping import Sweep
 from microsim.validation import Validation
-from microsim.validation import report as validation_report
 
 
 def write_report(result: Run | Sweep | Fit | Validation, path: FilePath) -> None:
     """Write one HTML page that needs no other file."""
     match result:
         case Run():
-            document.write_report(result, path)
+            run_page.write_report(result, path)
         case Sweep():
             write_text(path, sweep_page(result))
         case Fit():
-            fit_report.write_report(result, path)
+            fit_page.write_report(result, path)
         case Validation():
-            validation_report.write_report(result, path)
+            validation_page.write_report(result, path)
         case _:
             raise InputError(
                 f"A {type(result).__name__} has no report. Give what run, sweep, calibrate or validate returns."

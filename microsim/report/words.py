@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import median
 
 from microsim.measures.indicators import COUNT, INDICATORS, MONEY
-from microsim.report.results import Estimate
+from microsim.report.estimate import Estimate
 
 _MOST_DECIMALS = 4
 

@@ -12,8 +12,7 @@ from microsim.engine import Progress, plan_sample, workers_for
 from microsim.errors import InputError, keeping_caveats, suggestion
 from microsim.files.text import FilePath
 from microsim.measures.indicators import INDICATORS
-from microsim.report.tables import KEY_RATES
-from microsim.results import ALL, BASELINE
+from microsim.results import ALL, BASELINE, KEY_RATES
 from microsim.runs.running import load_sized
 from microsim.scenario import Scenario, ScenarioLike, load
 from microsim.scenario.annotated import inline

@@ -5,9 +5,9 @@ import json
 import polars as pl
 import pytest
 
-from microsim.cli.printing import print_frame, progress_bar
 from microsim.files.display import format_number
 from microsim.files.output import to_csv, to_json
+from microsim.report.terminal import print_frame, progress_bar
 
 FRAME = pl.DataFrame(
     {"arm": ["[bold]x[/red] :smile:", "=1+1"], "year": [2020, None], "value": [-0.1 - 0.2, 12345678.9]}

@@ -20,7 +20,7 @@ from microsim.cli.main import app
 from microsim.cli.options import Format
 from microsim.formulas.registry import CATALOGUE
 from microsim.measures.indicators import INDICATORS
-from microsim.report.figures import PLOTS
+from microsim.report.runs.figures import PLOTS
 from microsim.scenario import goals, keys, levers
 from microsim.sweeps import draws
 from microsim.synthetic.dials import ERRORS

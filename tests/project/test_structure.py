@@ -16,9 +16,10 @@ LAYERS = [
     {"measures"},
     {"policies"},
     {"runs"},
-    {"report"},
     {"synthetic", "calibration", "validation"},
     {"sweeps"},
+    {"report"},
+    {"explorer"},
     {"cli"},
     {"__main__", "__init__"},
 ]

@@ -6,10 +6,10 @@ import polars as pl
 import pytest
 
 import microsim
-from microsim.report import sentences, tables
-from microsim.report.assumptions import assumptions
 from microsim.report.page import Table
-from microsim.report.results import Results
+from microsim.report.runs import sentences, tables
+from microsim.report.runs.assumptions import assumptions
+from microsim.report.runs.results import Results
 
 DATED = {"base": "kenya", "years": [2025, 2028]}
 

@@ -1,8 +1,8 @@
 import pytest
 
 import microsim
-from microsim.report.prediction import NoPredictionError, predict
-from microsim.report.results import Results
+from microsim.report.runs.prediction import NoPredictionError, predict
+from microsim.report.runs.results import Results
 
 ABORTION = {"preferences.desired_children": 2, "abortion.probability": 0.5}
 USE = {**ABORTION, "contraception.adoption": 0.1, "contraception.adoption_while_infecundable": 0}

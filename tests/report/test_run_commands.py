@@ -28,7 +28,7 @@ def scenario(tmp_path):
 
 @pytest.fixture
 def quick_page(monkeypatch):
-    monkeypatch.setattr("microsim.report.document.report_page", lambda run: f"seed {run.scenario.seed}")
+    monkeypatch.setattr("microsim.report.runs.run_page.report_page", lambda run: f"seed {run.scenario.seed}")
 
 
 def test_the_summary_is_short_and_agrees_with_the_table(cli, scenario):

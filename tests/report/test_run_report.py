@@ -11,11 +11,11 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import microsim
-from microsim.report import sentences, tables
-from microsim.report.document import report_page
-from microsim.report.figures import figure_names
-from microsim.report.figures.life_lines import choose_women
-from microsim.report.results import Results
+from microsim.report.runs import sentences, tables
+from microsim.report.runs.figures import figure_names
+from microsim.report.runs.figures.life_lines import choose_women
+from microsim.report.runs.results import Results
+from microsim.report.runs.run_page import report_page
 from microsim.results import AGE_BANDS
 from tests.browser import check_page
 

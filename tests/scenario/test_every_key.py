@@ -8,7 +8,7 @@ import microsim
 from microsim.engine.workers import Threads
 from microsim.measures.arms import simulate_baseline
 from microsim.measures.table import estimate, standard_error
-from microsim.report.document import report_page
+from microsim.report.runs.run_page import report_page
 from microsim.scenario.keys import KEYS, METHOD_KEYS
 from tests.engine.scenarios import eventful
 

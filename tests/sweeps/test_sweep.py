@@ -13,7 +13,8 @@ from polars.testing import assert_frame_equal
 
 import microsim
 from microsim.engine.workers import Threads
-from microsim.sweeps import page, pieces, summary
+from microsim.report.sweeps import sweep_page, sweep_tables
+from microsim.sweeps import pieces
 from microsim.sweeps.axes import changes_at, read_axis
 from microsim.sweeps.caveats import collected_caveats
 from microsim.sweeps.points import grid, quasi_random
@@ -287,11 +288,11 @@ def test_a_sweep_says_what_its_counts_are_and_how_its_population_was_fitted(monk
     over_years = swept(
         "kenya", {"years": [[2020, 2021], [2020, 2022]]}, {"fit": {"caveats": ["A poor fit."]}}
     )
-    assert "Counts are per year." not in summary.notes(over_years)
-    monkeypatch.setattr(page, "_figures", lambda *_: [])
-    assert "A poor fit." in page.sweep_page(over_years)
+    assert "Counts are per year." not in sweep_tables.notes(over_years)
+    monkeypatch.setattr(sweep_page, "_figures", lambda *_: [])
+    assert "A poor fit." in sweep_page.sweep_page(over_years)
     sizes = swept("textbook", {"population.women": [{"15-49": 1e6}, {"15-49": 2e6}]})
-    assert "Counts are per year." in summary.notes(sizes)
+    assert "Counts are per year." in sweep_tables.notes(sizes)
 
 
 def test_a_key_that_the_groups_override_is_not_changed_in_silence():

@@ -5,7 +5,8 @@ import polars as pl
 import pytest
 
 from microsim import write_report
-from microsim.validation import figures, lives, results, validate
+from microsim.report.validation import validation_figures as figures
+from microsim.validation import lives, results, validate
 from microsim.validation.agreement.check import all_comparisons
 from microsim.validation.bias import published
 from tests.browser import check_page

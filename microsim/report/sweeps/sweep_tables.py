@@ -1,8 +1,8 @@
 """The tables and sentences that a sweep's terminal summary and its page share."""
 
-from microsim.report.cautions import changes_since_fit
-from microsim.report.results import Estimate
-from microsim.report.tables import Titled, titled
+from microsim.report.estimate import Estimate
+from microsim.report.runs.cautions import changes_since_fit
+from microsim.report.runs.tables import Titled, titled
 from microsim.report.words import decimals_for, label, number, plural, three_digits, with_error
 from microsim.results import BASELINE
 from microsim.sweeps.sweeping import Response, Sweep

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import polars as pl
 
 from microsim.measures.impact import COST_PER_AVERTED
-from microsim.report.results import Estimate, Results
+from microsim.report.estimate import Estimate
+from microsim.report.runs.results import Results
 from microsim.report.words import between, decimals_for, label, method_name, number, three_digits, with_error
-from microsim.results import AGE_BANDS, ALL, BASELINE
+from microsim.results import AGE_BANDS, ALL, BASELINE, KEY_RATES
 
-KEY_RATES = ("tfr", "tar", "unintended_pregnancy_rate", "mcpr", "unmet_need")
 _HEADLINES = (
     *("tfr", "wanted_tfr", "tar", "unintended_pregnancy_rate", "cpr", "mcpr", "unmet_need"),
     *("demand_satisfied_modern", "median_age_at_first_birth", "median_birth_interval"),

@@ -9,14 +9,14 @@ from matplotlib.axes import Axes
 
 from microsim.errors import InputError, suggestion
 from microsim.files.text import FilePath
-from microsim.report.figures.panel import add_legend, lay_on_side, panel, short, with_thousands
 from microsim.report.page import Block, Callout, Figure, Gallery, Heading, Paragraph, Table, render_page
-from microsim.report.sentences import fit_caveats
+from microsim.report.panel import add_legend, lay_on_side, panel, short, with_thousands
+from microsim.report.runs.sentences import fit_caveats
 from microsim.report.style import BLUE, COLOURS, INK, LINE_STYLES, save_figure
+from microsim.report.sweeps import sweep_tables
 from microsim.report.words import label
 from microsim.results import BASELINE, INTERVAL_95
 from microsim.scenario.rates import Floats
-from microsim.sweeps import summary
 from microsim.sweeps.axes import SCALED
 from microsim.sweeps.sweeping import Response, Sweep
 
@@ -147,7 +147,7 @@ def plot_sweep(
     sweep: Sweep, indicator: str, path: FilePath | None = None, *, arm: str = BASELINE, key: str | None = None
 ) -> matplotlib.figure.Figure:
     """An indicator, or a policy's effect on it, against a key: as curves, a heat map or a cloud of points."""
-    arms = summary.by_arm(sweep)
+    arms = sweep_tables.by_arm(sweep)
     responses = {response.indicator: response for response in arms.get(arm, [])}
     for kind, name, valid in (
         ("arm", arm, arms),
@@ -175,10 +175,12 @@ def _figures(sweep: Sweep, response: Response) -> Iterator[Figure]:
 def _blocks(sweep: Sweep) -> Iterator[Block]:
     if sweep.scenario.settings["description"]:
         yield Paragraph(sweep.scenario.settings["description"])
-    yield Callout("Reading this page", [*sweep.warnings, *fit_caveats(sweep.scenario), *summary.notes(sweep)])
+    yield Callout(
+        "Reading this page", [*sweep.warnings, *fit_caveats(sweep.scenario), *sweep_tables.notes(sweep)]
+    )
     drawn = 0
-    for arm, responses in summary.by_arm(sweep).items():
-        yield Heading(summary.arm_title(arm))
+    for arm, responses in sweep_tables.by_arm(sweep).items():
+        yield Heading(sweep_tables.arm_title(arm))
         moving = [response for response in responses if response.rows["outcome"].n_unique() > 1]
         figures: list[Figure] = []
         for response in moving:
@@ -191,9 +193,9 @@ def _blocks(sweep: Sweep) -> Iterator[Block]:
             )
         if len(moving) < len(responses):
             yield Paragraph("An indicator that is the same at every point has no figure.", note=True)
-        for table in (*summary.ranking_table(sweep, arm), *summary.point_table(sweep, responses)):
+        for table in (*sweep_tables.ranking_table(sweep, arm), *sweep_tables.point_table(sweep, responses)):
             yield Table(table.frame, table.title)
 
 
 def sweep_page(sweep: Sweep) -> str:
-    return render_page(f"{sweep.scenario.title}: a sweep", f"{summary.extent(sweep)}.", _blocks(sweep))
+    return render_page(f"{sweep.scenario.title}: a sweep", f"{sweep_tables.extent(sweep)}.", _blocks(sweep))

@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from microsim.report.figures.panel import add_legend, looks, panel, short, with_thousands
-from microsim.report.results import Estimate, Results
+from microsim.report.estimate import Estimate
+from microsim.report.panel import add_legend, looks, panel, short, with_thousands
+from microsim.report.runs.results import Results
 from microsim.report.words import label
 from microsim.results import AGE_BANDS
 

@@ -6,9 +6,8 @@ import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from enum import StrEnum
 from typing import TYPE_CHECKING
-
-from microsim.cli.options import Format
 
 if TYPE_CHECKING:
     import polars as pl
@@ -16,6 +15,12 @@ if TYPE_CHECKING:
 _UNLIMITED_WIDTH = 10_000
 _NARROWEST_TEXT_COLUMN = 24
 _WIDEST_TEXT = 100
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+    CSV = "csv"
 
 
 def print_frame(

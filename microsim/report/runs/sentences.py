@@ -4,9 +4,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from microsim.policies import describe
-from microsim.report import cautions
-from microsim.report.results import Estimate, Results
-from microsim.report.tables import IN_UNION, OUTCOMES
+from microsim.report.estimate import Estimate
+from microsim.report.runs import cautions
+from microsim.report.runs.results import Results
+from microsim.report.runs.tables import IN_UNION, OUTCOMES
 from microsim.report.words import (
     decimals_for,
     label,

@@ -7,12 +7,13 @@ import polars as pl
 
 from microsim.files.text import FilePath
 from microsim.report.page import Block, BulletList, Figure, Heading, Paragraph, Table, write_page
-from microsim.validation import figures, summary
+from microsim.report.validation import validation_figures as figures
+from microsim.report.validation import validation_tables as tables
+from microsim.report.validation.validation_tables import PAPER_NAME, TITLES
 from microsim.validation.bias.published import POPULATIONS
 from microsim.validation.bias.realisms import REALISMS
 from microsim.validation.lives import CLOSING_AGE
 from microsim.validation.papers.check import LEFT_OUT
-from microsim.validation.summary import PAPER_NAME, TITLES
 
 if TYPE_CHECKING:
     from microsim.validation.results import Validation
@@ -20,9 +21,9 @@ if TYPE_CHECKING:
 
 def write_report(result: "Validation", path: FilePath) -> None:
     command = f"microsim validate{' --full' if result.full else ''} --seed {result.seed}"
-    blocks: list[Block] = [Paragraph(summary.verdict(result))]
+    blocks: list[Block] = [Paragraph(tables.verdict(result))]
     if not result.passed:
-        blocks.append(Table(summary.failures_table(result), "Checks that failed"))
+        blocks.append(Table(tables.failures_table(result), "Checks that failed"))
     blocks += [*_papers(result), *_agreement(result), *_bias(result), *_appendix(result.papers)]
     write_page(path, "Validation", command, blocks)
 
@@ -33,8 +34,8 @@ def _papers(result: "Validation") -> Iterator[Block]:
         "Each published result is recomputed from its printed inputs. A misprint, or a cell damaged by OCR, is held "
         "to a value recomputed without this package's code. Misprints and results left out are listed at the end."
     )
-    yield Table(summary.papers_table(result))
-    yield Paragraph(summary.papers_note(result), note=True)
+    yield Table(tables.papers_table(result))
+    yield Paragraph(tables.papers_note(result), note=True)
 
 
 def _agreement(result: "Validation") -> Iterator[Block]:
@@ -45,8 +46,8 @@ def _agreement(result: "Validation") -> Iterator[Block]:
         f"Conception stops at {CLOSING_AGE}, and a cycle then under way is followed to its end, so that rates are "
         "the long-run ones."
     )
-    yield Table(summary.agreement_table(result))
-    yield Paragraph(summary.agreement_note(result), note=True)
+    yield Table(tables.agreement_table(result))
+    yield Paragraph(tables.agreement_note(result), note=True)
     yield Figure(
         figures.z_scores(rows),
         "The z-score of every comparison, by formula, with the limits.",
@@ -92,8 +93,8 @@ def _bias(result: "Validation") -> Iterator[Block]:
     yield BulletList(POPULATIONS)
     yield Heading("The realisms", 3)
     yield BulletList([f"{realism.name.capitalize()}. {realism.description}" for realism in REALISMS])
-    yield from (Table(table, "Bias in percent") for table in summary.bias_tables(result))
-    yield Paragraph(f"{summary.BIAS_NOTE} The sizes of the realisms are assumptions.", note=True)
+    yield from (Table(table, "Bias in percent") for table in tables.bias_tables(result))
+    yield Paragraph(f"{tables.BIAS_NOTE} The sizes of the realisms are assumptions.", note=True)
     yield Figure(
         figures.biases(result.bias), "Each formula's bias under each realism.", "With 95% intervals."
     )

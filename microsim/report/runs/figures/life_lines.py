@@ -14,8 +14,8 @@ from matplotlib.patches import Patch
 
 from microsim.engine import build_tables
 from microsim.measures.histories import Histories
-from microsim.report.figures.panel import add_legend, lay_on_side, panel, short
-from microsim.report.results import Results
+from microsim.report.panel import add_legend, lay_on_side, panel, short
+from microsim.report.runs.results import Results
 from microsim.report.style import BLUE, GREEN, GREY, INK, LIGHT_GREY, ORANGE, PURPLE
 from microsim.results import BASELINE
 from microsim.runs.running import changes_of

@@ -4,9 +4,6 @@ from collections.abc import Iterable, Iterator
 
 from microsim.files.atomic import write_text
 from microsim.files.text import FilePath
-from microsim.report import sentences, tables
-from microsim.report.assumptions import assumptions
-from microsim.report.figures import MOST_POLICIES, PLOTS, choose_policies, figure_names
 from microsim.report.page import (
     Block,
     BulletList,
@@ -19,8 +16,11 @@ from microsim.report.page import (
     Table,
     render_page,
 )
-from microsim.report.prediction import NoPredictionError, predict
-from microsim.report.results import Results
+from microsim.report.runs import sentences, tables
+from microsim.report.runs.assumptions import assumptions
+from microsim.report.runs.figures import MOST_POLICIES, PLOTS, choose_policies, figure_names
+from microsim.report.runs.prediction import NoPredictionError, predict
+from microsim.report.runs.results import Results
 from microsim.report.words import decimals_for, label, number, with_error
 from microsim.runs.running import Run
 

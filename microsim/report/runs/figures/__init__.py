@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from microsim._version import __version__
 from microsim.errors import InputError, suggestion
 from microsim.files.text import FilePath
-from microsim.report.figures import bars, life_lines, lines
 from microsim.report.folder import check_folder, write_together
-from microsim.report.results import Results
+from microsim.report.runs.figures import bars, life_lines, lines
+from microsim.report.runs.results import Results
 from microsim.report.style import figure_bytes, save_figure
 from microsim.results import BASELINE
 from microsim.runs.running import Run, changes_of

@@ -1,18 +1,13 @@
 """A run as the terminal shows it."""
 
-from typing import TYPE_CHECKING
-
-from microsim.cli.options import Format
-
-if TYPE_CHECKING:
-    from microsim.runs.running import Run
+from microsim.report.runs import sentences, tables
+from microsim.report.runs.results import Results
+from microsim.report.terminal import Format, print_frame, print_text
+from microsim.runs.running import Run
 
 
-def print_run(run: "Run", format: Format) -> None:
+def print_run(run: Run, format: Format) -> None:
     """A short summary, or the whole table as JSON or CSV with its caveats on standard error."""
-    from microsim.cli.printing import print_frame, print_text
-    from microsim.report import sentences, tables
-    from microsim.report.results import Results
 
     def print_tables(titled: list[tables.Titled]) -> None:
         for table in titled:

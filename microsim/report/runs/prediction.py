@@ -7,7 +7,7 @@ from typing import Any
 from microsim.errors import InputError
 from microsim.formulas import bongaarts_westoff
 from microsim.formulas.domain import Values
-from microsim.report.results import Results
+from microsim.report.runs.results import Results
 from microsim.report.words import listed
 from microsim.runs.running import changes_of
 from microsim.scenario.policy import Scope

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from microsim.measures.impact import COST_PER_AVERTED
 from microsim.policies.costs import COSTED
-from microsim.report.results import Results
+from microsim.report.runs.results import Results
 from microsim.report.words import listed, method_name
 from microsim.results import ALL
 from microsim.runs.running import changes_of

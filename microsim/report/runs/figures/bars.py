@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from microsim.measures.indicators import INTENTIONS
-from microsim.report.figures.panel import add_legend, lay_on_side, looks, panel, short
-from microsim.report.results import Results
+from microsim.report.panel import add_legend, lay_on_side, looks, panel, short
+from microsim.report.runs.results import Results
+from microsim.report.runs.tables import OUTCOMES
 from microsim.report.style import BLUE, INK, LIGHT_GREY, ORANGE, VERMILION
-from microsim.report.tables import OUTCOMES
 from microsim.report.words import label, method_name
 from microsim.results import ALL, BASELINE, INTERVAL_95
 

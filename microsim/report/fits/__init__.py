@@ -1,0 +1,1 @@
+"""A fit: its summary for the terminal, its figures and its page."""

@@ -1,0 +1,1 @@
+"""A run: its summary for the terminal, its figures and its page."""

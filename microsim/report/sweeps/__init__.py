@@ -1,0 +1,1 @@
+"""A sweep: its summary for the terminal, its figures and its page."""

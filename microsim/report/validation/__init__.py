@@ -1,0 +1,1 @@
+"""The validation: its summary for the terminal, its figures and its page."""
