@@ -3,7 +3,6 @@
 import hashlib
 import os
 import re
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +14,7 @@ from microsim.calibration.fit import Fit
 from microsim.calibration.from_survey import is_survey, survey_figures
 from microsim.calibration.recipe import Recipe, RecipeLike, read_recipe
 from microsim.engine import Progress, Workers, build, workers_for
-from microsim.errors import InputError, MicrosimWarning, suggestion
+from microsim.errors import InputError, caveat, suggestion
 from microsim.files.text import FilePath, excerpt
 from microsim.files.toml import read_toml
 from microsim.scenario.loading import load_resolved
@@ -42,7 +41,7 @@ def calibrate(
     with workers_for(threads, scheduler) as workers:
         fit = Fit(fit_population(found[0], chosen, workers, progress))
     for warning in fit.warnings:
-        warnings.warn(warning, MicrosimWarning, stacklevel=2)
+        caveat(warning)
     return fit
 
 

@@ -1,13 +1,12 @@
 """`microsim calibrate`: fit a population to figures or to a survey."""
 
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from microsim.cli.options import Format, FormatOption, SchedulerOption, ThreadsOption
-from microsim.errors import InputError, MicrosimWarning
+from microsim.errors import InputError, caveat
 
 if TYPE_CHECKING:
     from microsim.calibration.fit import Fit
@@ -58,7 +57,7 @@ def calibrate(
             fits = fitting.calibrate_many(jobs, out, workers, progress)
         for fit in fits:
             if fit.warnings:
-                warnings.warn(f"{fit.scenario.name}: {' '.join(fit.warnings)}", MicrosimWarning, stacklevel=1)
+                caveat(f"{fit.scenario.name}: {' '.join(fit.warnings)}")
         print_frame(overview((fit.scenario.name, fit.scenario.title, fit.record) for fit in fits), format)
         return
     with progress_bar("Fitting") as progress:

@@ -1,8 +1,7 @@
 """The `microsim` command: its subcommands, and how errors and warnings reach the user."""
 
 import sys
-import warnings
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -17,7 +16,7 @@ from microsim.cli.show import show
 from microsim.cli.survey import survey
 from microsim.cli.sweep import sweep
 from microsim.cli.validate import validate
-from microsim.errors import InputError, MicrosimWarning
+from microsim.errors import InputError, held_caveats
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
@@ -49,15 +48,13 @@ def _options(
     """Simulate reproductive lives to compare policies, check formulas and make synthetic surveys."""
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+def _show_warning(message: str) -> None:
     print(f"Warning: {message}", file=sys.stderr)
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line. Bad input ends with one message and exit code 2."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("default", MicrosimWarning)
-        warnings.showwarning = _show_warning
+    with held_caveats(show=_show_warning):
         try:
             app(arguments, prog_name="microsim")
         except InputError as error:

@@ -1,7 +1,6 @@
 """`microsim report`: a stored run again."""
 
 import sys
-import warnings
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +8,7 @@ from typing import Annotated
 import typer
 
 from microsim.cli.options import Format, FormatOption
-from microsim.errors import InputError, MicrosimWarning
+from microsim.errors import InputError, caveat
 
 
 class ImageFormat(StrEnum):
@@ -46,7 +45,7 @@ def report(
     run = open_run(stored / "run.h5" if stored.is_dir() else stored)
     warn_of_caveats(str(stored), run.scenario.fit)
     for text in run.warnings:
-        warnings.warn(text, MicrosimWarning, stacklevel=1)
+        caveat(text)
     if figures:
         from microsim.report.runs.figures import write_figures
 

@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ import polars as pl
 
 from microsim.dhs.archives import unpacked
 from microsim.dhs.variables import SINGLE, choose_columns, is_needed, standard_name, standardise
-from microsim.errors import InputError, MicrosimWarning
+from microsim.errors import InputError, held_caveats
 from microsim.files.dialect import detect_dialect, read_batches
 from microsim.files.text import detect_encoding
 
@@ -75,9 +74,8 @@ def _blocks(path: Path, source: str) -> Iterator[pl.DataFrame]:
 
 
 def _delimited_blocks(path: Path, source: str) -> Iterator[pl.DataFrame]:
-    with warnings.catch_warnings():
+    with held_caveats():
         # Every value that is used is ASCII, so the code page does not matter.
-        warnings.simplefilter("ignore", MicrosimWarning)
         dialect = detect_dialect(path, optional=sorted(SINGLE), source=source)
     if len(dialect.columns) < 2 and not any(is_needed(standard_name(name)) for name in dialect.columns):
         raise InputError(

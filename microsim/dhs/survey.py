@@ -1,6 +1,5 @@
 """A survey's variables as arrays, and what the estimators commonly derive from them."""
 
-import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 
 from microsim.dhs import codes
 from microsim.dhs.variables import CALENDAR, WEIGHT, slot_name
-from microsim.errors import InputError, MicrosimWarning
+from microsim.errors import InputError, caveat
 from microsim.results import AGE_BANDS
 
 Integers = NDArray[np.integer]
@@ -126,7 +125,7 @@ class Survey:
         return name in CALENDAR  # judged when the calendar is read
 
     def warn(self, message: str) -> None:
-        warnings.warn(f"{self.source}: {message}", MicrosimWarning, stacklevel=2)
+        caveat(f"{self.source}: {message}")
 
     def refuse(self, name: str, bad: Mask, remedy: str) -> None:
         """Stop at the first woman for whom `bad` holds."""

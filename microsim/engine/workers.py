@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
@@ -39,7 +40,8 @@ class Threads:
         waiting: deque[Future[Result]] = deque()
         try:
             for task in tasks:
-                waiting.append(pool.submit(function, *task))
+                # The caller's context holds those who listen for its caveats.
+                waiting.append(pool.submit(copy_context().run, function, *task))
                 if len(waiting) > 2 * count:
                     yield waiting.popleft().result()
             while waiting:

@@ -2,11 +2,10 @@
 
 import difflib
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from microsim.errors import InputError, MicrosimWarning
+from microsim.errors import InputError, caveat
 from microsim.files.header import (
     Record,
     choose_decimal_mark,
@@ -109,7 +108,7 @@ def _best_sheet(sheets: dict[str, list[Record]], known: Sequence[str], path: Fil
     (name, records), *others = [(name, records) for matches, name, records in found if matches == most]
     if others:
         message = f"{path}: only the sheet {excerpt(name)} was read. To use another, move it to the front."
-        warnings.warn(message, MicrosimWarning, stacklevel=3)
+        caveat(message)
     return iter(records)
 
 
@@ -155,7 +154,7 @@ def _warn_of_misspelling(
     for name in names:
         if name not in (*required, *optional) and (near := difflib.get_close_matches(name, absent, 1, 0.8)):
             message = f"{path}: the column {excerpt(name)} is not known. Did you mean '{near[0]}'?"
-            warnings.warn(message, MicrosimWarning, stacklevel=3)
+            caveat(message)
 
 
 def _decimal_marks(

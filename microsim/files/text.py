@@ -4,10 +4,9 @@ import codecs
 import os
 import re
 import unicodedata
-import warnings
 from pathlib import Path
 
-from microsim.errors import InputError, MicrosimWarning
+from microsim.errors import InputError, caveat
 from microsim.limits import MAX_TABLE_BYTES, MEGABYTE
 
 FilePath = str | os.PathLike[str]
@@ -108,11 +107,9 @@ def _warn_of_code_page(text: str, path: FilePath) -> None:
     for number, line in enumerate(text.split("\n"), start=1):
         if found := re.search(r"[^\x00-\x7f]", line):
             sample = line[max(found.start() - 15, 0) : found.end() + 15]
-            warnings.warn(
+            caveat(
                 f"{path} is not UTF-8 and was read as Windows-1252, so line {number} has {excerpt(sample)}. "
-                "If that looks wrong, save the file as UTF-8.",
-                MicrosimWarning,
-                stacklevel=2,
+                "If that looks wrong, save the file as UTF-8."
             )
             return
 

@@ -3,10 +3,9 @@
 import math
 import re
 import tomllib
-import warnings
 from typing import Any
 
-from microsim.errors import InputError, MicrosimWarning
+from microsim.errors import InputError, caveat
 from microsim.files.numbers import looks_like_number, parse_number
 from microsim.files.text import FilePath, excerpt, read_text
 from microsim.limits import MAX_NESTING, MAX_TOML_BYTES
@@ -125,11 +124,9 @@ def _check_separators(code: str, source: str) -> None:
                 "comma may be a decimal mark. Write decimals as 0.5, and put a space after each comma."
             )
     if suspect := re.search(r"=[ \t]*([1-9]\d{1,2})\.000\b", code):
-        warnings.warn(
+        caveat(
             f"{source}, line {_line_at(code, suspect.start())}: {suspect[1]}.000 is read as {suspect[1]}. "
-            f"For thousands, write {suspect[1]}_000.",
-            MicrosimWarning,
-            stacklevel=2,
+            f"For thousands, write {suspect[1]}_000."
         )
 
 

@@ -1,7 +1,6 @@
 """What a formula's arguments may be, and how it says that a result is impossible."""
 
 import math
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -9,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from microsim.errors import InputError, MicrosimWarning, suggestion
+from microsim.errors import InputError, caveat, suggestion
 from microsim.files.labels import normalise_name
 
 Array: TypeAlias = NDArray[np.float64]
@@ -56,8 +55,7 @@ def within(value: Values, low: float, high: float, reason: str) -> Values:
 
 def caution(applies: Any, message: str) -> None:
     if np.any(applies):
-        # The caller of the formula is above the formula and its wrapper.
-        warnings.warn(message, MicrosimWarning, stacklevel=4)
+        caveat(message)
 
 
 def with_total(parts: Table) -> dict[str, Values]:
@@ -107,7 +105,7 @@ class Symbol:
             message = (
                 f"{name} = {longest:g} is read as years. For {longest:g} months, give {longest / 12:.4g}."
             )
-            warnings.warn(message, MicrosimWarning, stacklevel=4)
+            caveat(message)
 
     @property
     def allowed(self) -> str:

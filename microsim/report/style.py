@@ -10,7 +10,7 @@ import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from microsim.errors import InputError, MicrosimWarning
+from microsim.errors import InputError, caveat
 from microsim.files.atomic import atomic_path
 from microsim.files.display import printable
 from microsim.files.text import FilePath
@@ -72,7 +72,7 @@ def figure_bytes(figure: Figure, format: str) -> bytes:
         metadata = {"Date": None} if format == "svg" else None
         figure.savefig(stream, format=format, dpi=_DOTS_PER_INCH, metadata=metadata)
     for message in dict.fromkeys(_reworded(str(warning.message)) for warning in caught):
-        warnings.warn(message, MicrosimWarning, stacklevel=2)
+        caveat(message)
     return stream.getvalue()
 
 

@@ -3,13 +3,12 @@
 import csv
 import re
 import unicodedata
-import warnings
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from microsim.errors import MicrosimWarning
+from microsim.errors import caveat
 
 FOLDER = Path(__file__).parents[1] / "populations"
 DEFAULTS = FOLDER / "shared" / "defaults.toml"
@@ -59,4 +58,4 @@ def warn_of_caveats(name: str, fit: Mapping[str, Any]) -> None:
     caveats = fit.get("caveats")
     if isinstance(caveats, list) and caveats:
         text = "".join(filter(str.isprintable, " ".join(map(str, caveats))))
-        warnings.warn(f"{name}: {text}", MicrosimWarning, stacklevel=3)
+        caveat(f"{name}: {text}")

@@ -15,8 +15,7 @@ from microsim.results import ALL, BASELINE
 from microsim.runs.running import Run, load_sized, run_on
 from microsim.scenario import ScenarioLike
 from microsim.scenario.rates import Floats
-from microsim.sweeps.caveats import tell
-from microsim.sweeps.pieces import Piece, run_pieces
+from microsim.sweeps.pieces import Piece, run_pieces, tell
 
 MOST_DRAWS = 2000
 FEWEST_FOR_RANGE = 39  # the least and greatest of so many draws hold 95% of further ones

@@ -12,15 +12,16 @@ from typing import Any
 import polars as pl
 
 from microsim.engine import Progress, Threads, Workers, build
+from microsim.errors import caveat, held_caveats
 from microsim.files.atomic import atomic_path
 from microsim.files.text import FilePath
 from microsim.runs.running import run_on
 from microsim.scenario import Scenario
 from microsim.scenario.settings import within
-from microsim.sweeps.caveats import collected_caveats
 
 FOLDER = "pieces"  # within a command's --out
 _CHECKSUM_BYTES = 32
+_MOST_TOLD = 8
 
 
 @dataclass(frozen=True)
@@ -68,12 +69,25 @@ def run_pieces(
     return caveats
 
 
+def tell(caveats: dict[str, list[str]]) -> tuple[str, ...]:
+    """Warn once of each text, given the pieces that raised it. Returns what was said."""
+    said = [
+        f"{text} ({pieces[0]}{f', and {len(pieces) - 1:,} more' if len(pieces) > 1 else ''})"
+        for text, pieces in caveats.items()
+    ]
+    if len(said) > _MOST_TOLD:
+        said[_MOST_TOLD:] = [f"There are {len(said) - _MOST_TOLD:,} further warnings of the same runs."]
+    for text in said:
+        caveat(text)
+    return tuple(said)
+
+
 def _run_piece(scenario: Scenario, piece: Piece) -> Finished:
-    with within(piece.name), collected_caveats() as caveats:
+    with within(piece.name), held_caveats() as caveats:
         table = run_on(Threads(1), scenario.change(piece.changes)).table
     if piece.indicators is not None:
         table = table.filter(pl.col("indicator").is_in(piece.indicators))
-    return Finished(table, list(dict.fromkeys(caveats)))
+    return Finished(table, caveats)
 
 
 def _file_name(job: str, piece: Piece) -> str:

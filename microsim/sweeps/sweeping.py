@@ -18,8 +18,7 @@ from microsim.scenario import Scenario, ScenarioLike, load
 from microsim.scenario.annotated import inline
 from microsim.scenario.settings import within
 from microsim.sweeps.axes import Axis, Values, changes_at, read_axis
-from microsim.sweeps.caveats import tell
-from microsim.sweeps.pieces import Piece, run_pieces
+from microsim.sweeps.pieces import Piece, run_pieces, tell
 from microsim.sweeps.points import grid, quasi_random
 from microsim.sweeps.ranking import MainEffect, main_effects
 

@@ -2,13 +2,12 @@
 
 import json
 import shlex
-import warnings
 from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
 from microsim._version import __version__
-from microsim.errors import InputError, MicrosimWarning
+from microsim.errors import InputError, held_caveats
 from microsim.results import ALL
 from microsim.scenario import Scenario, load
 from microsim.scenario.catalogue import find_shipped
@@ -50,7 +49,7 @@ def _from_shipped(scenario: Scenario, changes: Mapping[str, Any]) -> list[str] |
         return None
     try:
         words = [word for key, value in changes.items() for word in ("--set", f"{key}={_toml(value)}")]
-        with warnings.catch_warnings(action="ignore", category=MicrosimWarning):  # given at the first load
+        with held_caveats():  # given at the first load
             same = load(scenario.name, {**changes, "seed": scenario.seed}) == scenario
     except (InputError, TypeError):
         return None

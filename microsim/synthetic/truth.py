@@ -1,6 +1,5 @@
 """What the survey estimators give on the whole living population, when nobody misreports."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,7 +7,7 @@ import polars as pl
 
 from microsim.dhs import INDICATORS, indicators
 from microsim.engine import Progress, Workers
-from microsim.errors import MicrosimWarning
+from microsim.errors import held_caveats
 from microsim.results import ALL, SCHEMA
 from microsim.synthetic.interview import interview
 from microsim.synthetic.places import KINDS
@@ -32,8 +31,7 @@ def find_truth(
     population, blocks = population.with_seed(FIXED_SEED), -(-women // _BLOCK)
     tasks = ((population, women // blocks, _FIRST_BATCH + block, only) for block in range(blocks))
     tables = []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", MicrosimWarning)
+    with held_caveats():
         for table in workers.map(_estimate, tasks):
             tables.append(table)
             if progress:

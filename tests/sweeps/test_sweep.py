@@ -4,7 +4,6 @@ import json
 import subprocess
 import sys
 import time
-import warnings
 
 import numpy as np
 import polars as pl
@@ -12,11 +11,9 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import microsim
-from microsim.engine.workers import Threads
 from microsim.report.sweeps import sweep_page, sweep_tables
 from microsim.sweeps import pieces
 from microsim.sweeps.axes import changes_at, read_axis
-from microsim.sweeps.caveats import collected_caveats
 from microsim.sweeps.points import grid, quasi_random
 from microsim.sweeps.ranking import main_effects
 from tests.browser import check_page
@@ -192,19 +189,6 @@ def test_a_points_warning_names_it_also_after_resuming(tmp_path):
                 scenario, {"policy.more.scale.biology.fecundability": [2, 9]}, resume=tmp_path, threads=2
             )
         assert len(caught) == 1
-
-
-def test_each_thread_hears_only_its_own_warnings():
-    def speak(text):
-        with collected_caveats() as heard:
-            for _ in range(3):
-                warnings.warn(text, microsim.MicrosimWarning, stacklevel=1)
-                time.sleep(0.001)
-        return heard
-
-    before = list(warnings.filters)
-    assert list(Threads(4).map(speak, zip("abcdefgh", strict=True))) == [[text] * 3 for text in "abcdefgh"]
-    assert warnings.filters == before
 
 
 def test_the_command_prints_one_tidy_table(cli):

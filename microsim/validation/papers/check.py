@@ -1,11 +1,10 @@
 """Run every recipe and judge its value."""
 
-import warnings
 from typing import Any
 
 import polars as pl
 
-from microsim.errors import InputError, MicrosimWarning
+from microsim.errors import InputError, held_caveats
 from microsim.validation.papers import (
     bongaarts_johansson,
     bongaarts_westoff,
@@ -48,9 +47,8 @@ def check_papers() -> pl.DataFrame:
     `formula` names the formulas that were called, and is null for a table's own arithmetic, such as a count
     or a difference of two printed numbers. `note` is the transcription's remark.
     """
-    with warnings.catch_warnings():
+    with held_caveats():
         # The papers' own inputs draw caveats, such as shares that sum to 110%; those are rows of the result.
-        warnings.simplefilter("ignore", MicrosimWarning)
         rows = [_check(paper, row) for paper in RECIPES for row in read_rows("expected", f"{paper}.csv")]
     return pl.DataFrame(rows, schema=SCHEMA)
 
