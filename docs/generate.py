@@ -4,8 +4,11 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
+from microsim import dhs
+from microsim.calibration.targets import TOLERANCES
 from microsim.files.atomic import write_text
-from microsim.measures.indicators import INDICATORS
+from microsim.measures.indicators import MEASURES
+from microsim.results import CATALOGUE, By, Indicator
 from microsim.scenario import load
 from microsim.scenario.annotated import NO_SOURCE, inline
 from microsim.scenario.keys import KEYS, METHOD_KEYS, Form, Key, Reach
@@ -58,9 +61,19 @@ def _key_sections() -> Iterator[str]:
     yield f"`textbook` has these methods: {', '.join(f'`{name}`' for name in load('textbook').methods)}."
 
 
+def _indicator_row(each: Indicator) -> list[str]:
+    kinds = {By.AGE: "age", By.UNION: "`in_union`", By.METHOD: "method"}
+    groups = [word for kind, word in kinds.items() if kind in each.by] + [
+        f"`{own}`" for own in each.other_groups
+    ]
+    uses = {"run": MEASURES, "survey": dhs.INDICATORS, "target": TOLERANCES}
+    found_in = ", ".join(use for use, names in uses.items() if each.name in names)
+    return [f"`{each.name}`", each.unit, each.definition, ", ".join(groups), found_in]
+
+
 def _indicators() -> str:
-    rows = ([f"`{name}`", each.unit, each.definition] for name, each in INDICATORS.items())
-    return _table(["Indicator", "Unit", "Definition"], rows)
+    rows = (row for row in map(_indicator_row, CATALOGUE.values()) if row[-1])
+    return _table(["Indicator", "Unit", "Definition", "Groups", "Used in"], rows)
 
 
 _PARTS: dict[str, Callable[[], str]] = {

@@ -9,25 +9,16 @@ from microsim.calibration.behaviour import TRADITIONAL, defaults, rounded, tradi
 from microsim.calibration.context import CONTEXT, context_keys
 from microsim.calibration.equations import SYMBOLS, computed_targets
 from microsim.calibration.rows import Figure, read_figure
-from microsim.calibration.targets import KINDS, MISSED_BEYOND, Target
+from microsim.calibration.targets import MISSED_BEYOND, TOLERANCES, Target
 from microsim.errors import InputError, suggestion
 from microsim.files.labels import normalise_name
 from microsim.files.tables import Row, read_table
 from microsim.files.text import FilePath, excerpt
-from microsim.results import AGE_BANDS, ALL
+from microsim.results import AGE_BANDS, ALL, CATALOGUE
 from microsim.scenario.catalogue import standard_name
 from microsim.scenario.settings import within
 
 ByName = dict[tuple[str, str], Figure]
-# Each is a part of the other, so cannot exceed it.
-_PARTS = {
-    "mcpr": "cpr",
-    "wanted_tfr": "tfr",
-    "intended_tfr": "tfr",
-    "unmet_need_spacing": "unmet_need",
-    "unmet_need_limiting": "unmet_need",
-    "failure_12m": "discontinuation_12m",
-}
 _ROUNDING = 2.0  # points by which published shares may miss 100
 
 
@@ -83,7 +74,7 @@ def _gather(name: str, rows: list[Row]) -> Figures:
     _check_parts(found)
     _check_mix([figure for figure in found.values() if figure.indicator == "method_mix"])
     notes, conflicts = _add_computed(found)
-    targets = tuple(figure.target() for figure in found.values() if figure.indicator in KINDS)
+    targets = tuple(figure.target() for figure in found.values() if figure.indicator in TOLERANCES)
     if not targets:
         raise InputError(f"{rows[0].where()}: {name} has context but nothing to fit. Add a row such as tfr.")
     return Figures(
@@ -98,7 +89,7 @@ def _gather(name: str, rows: list[Row]) -> Figures:
 
 def _check_parts(found: ByName) -> None:
     for (indicator, group), figure in found.items():
-        whole = found.get((_PARTS.get(indicator, ""), group))
+        whole = found.get((CATALOGUE[indicator].part_of or "", group)) if indicator in CATALOGUE else None
         if whole and figure.value > whole.value:
             raise figure.refused(
                 f"above the {whole.indicator} of {whole.value:g} ({whole.place}), of which it is a part. Correct one."
@@ -138,8 +129,10 @@ def _add_computed(found: ByName) -> tuple[list[str], list[str]]:
         computed = computed_targets({name: row.value for (name, group), row in found.items() if group == ALL})
     for name, value in computed.items():
         own = Figure(name, ALL, rounded(value), None, symbols[0].place)
-        if value > KINDS[name].high:
-            raise own.refused(f"by the equation, past the most that can be fitted, {KINDS[name].high:g}.")
+        if value > CATALOGUE[name].upper_bound:
+            raise own.refused(
+                f"by the equation, past the most that can be fitted, {CATALOGUE[name].upper_bound:g}."
+            )
         stated = found.setdefault((name, ALL), own)
         if stated is own:
             notes.append(f"The target for {name}, {value:.3f}, was computed by the equation.")

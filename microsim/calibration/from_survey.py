@@ -7,14 +7,13 @@ import numpy as np
 from microsim import dhs
 from microsim.calibration.behaviour import TRADITIONAL, rounded
 from microsim.calibration.figures import Figures
-from microsim.calibration.rows import groups_of
-from microsim.calibration.targets import Target, default_tolerance
+from microsim.calibration.targets import TOLERANCES, Target, groups_of
 from microsim.dhs.groups import areas
 from microsim.dhs.survey import BANDS, Survey, between
 from microsim.errors import InputError
 from microsim.files.labels import normalise_name
 from microsim.files.text import FilePath
-from microsim.results import AGE_BANDS, ALL
+from microsim.results import AGE_BANDS, ALL, Group
 
 _SURVEY_ENDINGS = (".dta", ".sav", ".zsav", ".parquet", ".gz", ".zip")
 # Few figures that repeat one another, since the fit takes their errors as independent.
@@ -24,7 +23,7 @@ _TAKEN = {
     "wanted_tfr": (ALL,),
     "cpr": (ALL, "in_union", *AGE_BANDS),
     "mcpr": (ALL,),
-    "method_mix": tuple(group for group in groups_of("method_mix") if group != TRADITIONAL),
+    "method_mix": tuple(group.label for group in groups_of("method_mix") if group.category != TRADITIONAL),
     "unmet_need": (ALL, "in_union"),
     "unmet_need_limiting": (ALL,),
     "in_union": AGE_BANDS,
@@ -55,9 +54,14 @@ def survey_figures(path: FilePath) -> Figures:
     for row in dhs.indicators(path, indicators=_TAKEN).iter_rows(named=True):
         name, group, value = row["indicator"], row["group"], row["value"]
         if group in _TAKEN[name] and row["flag"] != "too_small":
-            usual = default_tolerance(name, group, value)
+            usual = TOLERANCES[name].of(Group.parse(group), value)
             targets.append(
-                Target(name, group, rounded(value, 5), rounded(max(row["se"] or usual, usual / 2), 3))
+                Target(
+                    name,
+                    Group.parse(group),
+                    rounded(value, 5),
+                    rounded(max(row["se"] or usual, usual / 2), 3),
+                )
             )
     if not targets:
         raise InputError(f"{path}: the sample is too small to give any figure to fit. Use a larger survey.")

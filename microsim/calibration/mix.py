@@ -13,7 +13,7 @@ _WHOLE = 98.0  # shares that add up to this leave nothing for the methods not na
 
 def mix_priors(targets: Iterable[Target]) -> dict[str, Prior]:
     """A method is started in proportion to its users times the rate at which they leave it."""
-    shares = {target.group: target.value for target in targets if target.indicator == "method_mix"}
+    shares = {target.group.label: target.value for target in targets if target.indicator == "method_mix"}
     usual = {name: weight / _exits(name) for name, weight in defaults()["contraception.mix"].items()}
     traditional = traditional_methods()
     if any(name in shares for name in traditional):

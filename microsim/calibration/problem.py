@@ -9,7 +9,7 @@ import numpy as np
 
 from microsim.calibration.behaviour import defaults, keys_for
 from microsim.calibration.parameters import Prior
-from microsim.calibration.targets import KINDS, Target, measure_all
+from microsim.calibration.targets import Target, measure_all
 from microsim.engine import Tallies, Threads, Workers, build_tables, plan_sample, simulate
 from microsim.measures.totals import Totals, weigh
 from microsim.measures.weights import years_lived
@@ -65,7 +65,7 @@ class Problem:
         """Residuals whose squares add up to Huber's loss for the targets that yield, and their slopes."""
         size = np.maximum(np.abs(errors), _GIVES_WAY_AT)
         root = np.sqrt(_GIVES_WAY_AT * (2 * size - _GIVES_WAY_AT))
-        far = (size > _GIVES_WAY_AT) & [KINDS[target.indicator].yields for target in self.targets]
+        far = (size > _GIVES_WAY_AT) & [target.yields for target in self.targets]
         return np.where(far, np.sign(errors) * root, errors), np.where(far, _GIVES_WAY_AT / root, 1)
 
     def slopes(self, scores: Floats, women: int, seed: int, workers: Workers) -> Floats:

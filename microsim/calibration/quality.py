@@ -36,7 +36,10 @@ def assess(
     """The parts of the record that rest on a fresh simulation."""
     rows = []
     for target, opponent, found in zip(
-        targets, opponents, _measured(totals, [(own.indicator, own.group) for own in targets]), strict=True
+        targets,
+        opponents,
+        _measured(totals, [(own.indicator, own.group.label) for own in targets]),
+        strict=True,
     ):
         row = found | {"target": target.value, "tolerance": target.tolerance}
         rows.append(

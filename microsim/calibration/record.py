@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from microsim.calibration.parameters import PARAMETERS, Prior
-from microsim.calibration.rows import Figure, check_group
-from microsim.calibration.targets import KINDS, Target
+from microsim.calibration.targets import Target, is_measured
 from microsim.errors import InputError
+from microsim.results import Group
 from microsim.scenario import Scenario
 
 _NAMES = {"indicator": str, "group": str}
@@ -17,7 +17,7 @@ _ROWS: dict[str, dict[str, type]] = {
     "parameters": {"name": str}
     | dict.fromkeys(("estimate", "sd", "typical", "low", "high", "spread"), float),
 }
-_OPTIONAL: dict[str, type] = {"value": float, "se": float, "against": str}
+_OPTIONAL: dict[str, type] = {"value": float, "se": float, "against": str, "year": int}
 _PLAIN: dict[str, type] = {"source": str, "quality": str, "check_women": int, "fixed": dict, "given": dict}
 
 
@@ -41,7 +41,8 @@ def prior_of(row: Mapping[str, Any]) -> Prior:
 
 def targets_of(record: Mapping[str, Any]) -> tuple[Target, ...]:
     return tuple(
-        Target(row["indicator"], row["group"], row["target"], row["tolerance"]) for row in record["targets"]
+        Target(row["indicator"], Group.parse(row["group"]), row["target"], row["tolerance"], row.get("year"))
+        for row in record["targets"]
     )
 
 
@@ -60,13 +61,7 @@ def _is_row(row: Any, fields: Mapping[str, type]) -> bool:
 
 
 def _is_target(target: Target) -> bool:
-    if target.indicator not in KINDS or target.tolerance <= 0:
-        return False
-    try:
-        check_group(Figure(target.indicator, target.group, target.value, None, ""))
-    except InputError:
-        return False
-    return True
+    return target.tolerance > 0 and is_measured(target.indicator, target.group)
 
 
 def _damaged(record: Mapping[str, Any]) -> str | None:

@@ -1,68 +1,23 @@
-"""The figures a fit can aim at: their units, ranges and tolerances, and how a simulation is measured for them."""
+"""The figures that a fit can aim at, and how a simulation is measured for them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
+from microsim.calibration.behaviour import TRADITIONAL, defaults
 from microsim.engine import STARTS
-from microsim.files.labels import parse_age_band
-from microsim.measures.indicators import INDICATORS, PER_1000, PER_WOMAN, PERCENT, Indicator
+from microsim.measures.indicators import MEASURES, Measure
 from microsim.measures.totals import Totals
-from microsim.results import ALL
+from microsim.results import CATALOGUE, EVERYONE, IN_UNION, By, Group, Tolerance
 from microsim.scenario.rates import Floats
 
-SHARE = "share, 0 to 1"
 MISSED_BEYOND = 2.5  # tolerances
 
 
-@dataclass(frozen=True)
-class Kind:
-    """The default tolerance is `absolute` or `relative` times the value, whichever is larger."""
-
-    unit: str
-    high: float
-    absolute: float
-    relative: float = 0.0
-    in_a_part: float = 1.0  # times the tolerance, for an age band or for women in union
-    yields: bool = False  # gives way when it conflicts with the rest
-
-
-_USE = Kind(PERCENT, 100, 0.4, in_a_part=5)
-_NEED = Kind(PERCENT, 100, 0.8, in_a_part=2.5, yields=True)
-_FAILURE = Kind(PERCENT, 100, 0.2, 0.1, yields=True)
-KINDS: dict[str, Kind] = {
-    "tfr": Kind(PER_WOMAN, 15, 0.02),
-    "asfr": Kind(PER_1000, 700, 2.5),
-    "gfr": Kind(PER_1000, 500, 1),
-    "wanted_tfr": Kind(PER_WOMAN, 15, 0.05),
-    "intended_tfr": Kind(PER_WOMAN, 15, 0.05),
-    "cpr": _USE,
-    "mcpr": _USE,
-    "method_mix": Kind(PERCENT, 100, 0.4, 0.02),
-    "in_union": Kind(PERCENT, 100, 1.5, in_a_part=2, yields=True),
-    "unmet_need": _NEED,
-    "unmet_need_spacing": _NEED,
-    "unmet_need_limiting": _NEED,
-    "demand_satisfied_modern": Kind(PERCENT, 100, 1.5, in_a_part=2.5, yields=True),
-    "abortion_rate": Kind(PER_1000, 400, 0.3, 0.07, 2, yields=True),
-    "tar": Kind(PER_WOMAN, 12, 0.01, 0.07, yields=True),
-    "abortion_ratio": Kind("per 100 live births", 400, 0.3, 0.07, yields=True),
-    "unintended_pregnancy_rate": Kind(PER_1000, 600, 1, 0.15, 1.5, yields=True),
-    "discontinuation_12m": Kind(PERCENT, 100, 2, yields=True),
-    "failure_12m": _FAILURE,
-    "failure_12m_net": _FAILURE,
-    "median_birth_interval": Kind("months", 120, 1.5, yields=True),
-    "median_age_at_first_birth": Kind("years", 40, 0.4, yields=True),
-    "reproductive_years": Kind(PER_WOMAN, 35, 0.3),
-    "equation_u": Kind(SHARE, 1, 0.005),
-    "equation_e": Kind(SHARE, 1, 0.004),
-}
-
-
-def _ratio(above: str, below: str, scale: float = 1) -> Indicator:
-    return Indicator("", "", lambda totals: scale * measure(totals, above) / measure(totals, below))
+def _ratio(above: str, below: str, scale: float = 1) -> Measure:
+    return Measure(lambda totals: scale * measure(totals, above) / measure(totals, below))
 
 
 def _effectiveness(totals: Totals) -> Floats:
@@ -70,53 +25,95 @@ def _effectiveness(totals: Totals) -> Floats:
     return 1 - totals.by_method[..., :STARTS].sum(axis=(2, 3)) / totals.use.sum(axis=2)
 
 
-_DERIVED = {
+_MEASURES = MEASURES | {
     "abortion_ratio": _ratio("abortions", "births", 100),
     "equation_u": _ratio("reproductive_years_using", "reproductive_years"),
-    "equation_e": Indicator("", "", _effectiveness),
+    "equation_e": Measure(_effectiveness),
+}
+# An indicator can be a target if the catalogue gives it a tolerance, and a simulation can be measured for it.
+TOLERANCES: dict[str, Tolerance] = {
+    name: each.tolerance for name, each in CATALOGUE.items() if each.tolerance and name in _MEASURES
 }
 
 
 @dataclass(frozen=True)
 class Target:
     indicator: str
-    group: str
+    group: Group
     value: float
     tolerance: float  # the standard deviation of the error allowed
+    year: int | None = None
+    source: str = ""  # tells apart two figures of one indicator, group and year
 
     @property
     def label(self) -> str:
-        return self.indicator if self.group == ALL else f"{self.indicator} {self.group}"
+        parts = (self.indicator, self.group != EVERYONE and self.group, self.year and f"in {self.year}")
+        return " ".join(str(part) for part in parts if part)
+
+    @property
+    def yields(self) -> bool:
+        """Whether it gives way when it conflicts with the rest."""
+        return TOLERANCES[self.indicator].yields
 
 
-def default_tolerance(indicator: str, group: str, value: float) -> float:
-    kind = KINDS[indicator]
-    return max(kind.absolute, kind.relative * value) * (1 if group == ALL else kind.in_a_part)
+@cache
+def groups_of(indicator: str) -> tuple[Group, ...]:
+    """The groups that a target may have, apart from those that `takes_ages` adds."""
+    known, formulas = CATALOGUE[indicator], _MEASURES[indicator]
+    groups = [EVERYONE] if formulas.overall else []
+    if formulas.breakdown:
+        methods = (*defaults().methods, TRADITIONAL) if By.METHOD in known.by else ()
+        groups += [Group(category=name) for name in methods]
+        groups += [Group(status=IN_UNION)] if By.UNION in known.by else []
+        groups += map(Group.parse, known.other_groups)
+    return tuple(groups)
 
 
-def definition(indicator: str) -> Indicator:
-    return _DERIVED.get(indicator) or INDICATORS[indicator]
+def takes_ages(indicator: str) -> bool:
+    return By.AGE in CATALOGUE[indicator].by and _MEASURES[indicator].by_age is not None
 
 
-def measure(totals: Totals, indicator: str, group: str = ALL) -> Floats:
+def is_measured(indicator: str, group: Group) -> bool:
+    """Whether a simulation gives this figure, so that it can be a target."""
+    if indicator not in TOLERANCES:
+        return False
+    if group in groups_of(indicator):
+        return True
+    if not group.ages or group.category or not takes_ages(indicator):
+        return False
+    whole_bands = group.ages[0] in range(15, 50, 5) and group.ages[1] in range(19, 50, 5)
+    return whole_bands and replace(group, ages=None) in (EVERYONE, *groups_of(indicator))
+
+
+def measure(totals: Totals, indicator: str, group: Group | str = EVERYONE) -> Floats:
     return measure_all(totals, [(indicator, group)])[0]
 
 
-def measure_all(totals: Totals, rows: Iterable[tuple[str, str]]) -> Floats:
+def measure_all(totals: Totals, rows: Iterable[tuple[str, Group | str]]) -> Floats:
     """Each indicator and group, by (row, replicate, period). NaN where it is undefined."""
-    aged = cache(totals.aged)
 
     @cache
-    def parts(indicator: str) -> dict[str, Floats]:
-        breakdown = definition(indicator).breakdown
-        assert breakdown
-        return dict(breakdown(totals))
+    def aged(ages: tuple[int, int] | None) -> Totals:
+        return totals.aged(*ages) if ages else totals
 
-    def one(indicator: str, group: str) -> Floats:
-        band, known = parse_age_band(group), definition(indicator)
-        if band and known.by_age:
-            return known.by_age(aged(*band))
-        return known.overall(totals) if group == ALL and known.overall else parts(indicator)[group]
+    @cache
+    def parts(indicator: str, ages: tuple[int, int] | None) -> dict[str, Floats]:
+        breakdown = _MEASURES[indicator].breakdown
+        assert breakdown
+        return dict(breakdown(aged(ages)))
+
+    def one(indicator: str, group: Group) -> Floats:
+        formulas = _MEASURES[indicator]
+        if group.ages and formulas.by_age:
+            rest = replace(group, ages=None)
+            return (
+                formulas.by_age(aged(group.ages))
+                if rest == EVERYONE
+                else parts(indicator, group.ages)[rest.label]
+            )
+        if group == EVERYONE and formulas.overall:
+            return formulas.overall(totals)
+        return parts(indicator, None)[group.label]
 
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.array([one(*row) for row in rows])
+        return np.array([one(indicator, Group.parse(group)) for indicator, group in rows])

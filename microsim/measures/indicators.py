@@ -1,4 +1,4 @@
-"""Each indicator's name, unit, definition and formula. A formula gives an array by (replicate, period)."""
+"""The formula of each indicator of a run. A formula gives an array by (replicate, period)."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -28,8 +28,6 @@ from microsim.scenario.rates import Floats
 Formula = Callable[[Totals], Floats]
 Breakdown = Callable[[Totals], Iterator[tuple[str, Floats]]]
 
-PER_WOMAN, PER_1000, PERCENT, COUNT = "per woman", "per 1,000 woman-years", "percent", "number"
-MONEY = "currency"  # the scenario's `costs.currency`
 INTENTIONS = ("intended", "mistimed", "unwanted")
 ABORTIONS = slice(Outcome.SAFE_ABORTION, Outcome.UNSAFE_ABORTION + 1)
 OUTCOMES = {
@@ -44,9 +42,7 @@ _REPRODUCTIVE = [setting for setting in range(SETTINGS) if setting & REPRODUCTIV
 
 
 @dataclass(frozen=True)
-class Indicator:
-    unit: str
-    definition: str
+class Measure:
     overall: Formula | None = None
     by_age: Formula | None = None
     breakdown: Breakdown | None = None
@@ -60,8 +56,8 @@ class Indicator:
             yield from self.breakdown(totals)
 
 
-def at_any_age(unit: str, definition: str, formula: Formula, breakdown: Breakdown | None = None) -> Indicator:
-    return Indicator(unit, definition, formula, formula, breakdown)
+def at_any_age(formula: Formula, breakdown: Breakdown | None = None) -> Measure:
+    return Measure(formula, formula, breakdown)
 
 
 def counted(column: Count) -> Formula:
@@ -108,13 +104,13 @@ def _women(totals: Totals, in_union: bool = False) -> Floats:
     return _years_in(totals, settings=_UNITED) if in_union else totals.lived
 
 
-def _share(definition: str, part: Callable[..., Floats], whole: Callable[..., Floats] = _women) -> Indicator:
+def _share(part: Callable[..., Floats], whole: Callable[..., Floats] = _women) -> Measure:
     """For all women, by age, and for women in union."""
 
     def in_union(totals: Totals) -> Iterator[tuple[str, Floats]]:
         yield "in_union", 100 * part(totals, in_union=True) / whole(totals, in_union=True)
 
-    return at_any_age(PERCENT, definition, lambda totals: 100 * part(totals) / whole(totals), in_union)
+    return at_any_age(lambda totals: 100 * part(totals) / whole(totals), in_union)
 
 
 def method_sets(totals: Totals) -> Iterator[tuple[str, list[int]]]:
@@ -142,7 +138,7 @@ def _pregnancies(totals: Totals) -> Iterator[tuple[str, Floats]]:
             yield f"{intention}/{outcome}", _rate(_ended(outcomes, slice(index, index + 1)))(totals)
 
 
-def _conceptions(intentions: slice, definition: str) -> Indicator:
+def _conceptions(intentions: slice) -> Measure:
     def without_method(totals: Totals) -> Floats:
         return totals.events[..., Count.CONCEPTIONS : Count.BY_METHOD][..., intentions].sum(axis=2)
 
@@ -154,17 +150,15 @@ def _conceptions(intentions: slice, definition: str) -> Indicator:
         yield from for_each_method(lambda own: 1000 * with_method(own) / own.lived[..., None])(totals)
 
     overall = _rate(lambda totals: without_method(totals) + with_method(totals).sum(axis=2))
-    return Indicator(PER_1000, definition, overall, None, breakdown)
+    return Measure(overall, None, breakdown)
 
 
-def _life_table(definition: str, formula: Callable[[Floats], Floats]) -> Indicator:
+def _life_table(formula: Callable[[Floats], Floats]) -> Measure:
     def breakdown(totals: Totals) -> Iterator[tuple[str, Floats]]:
         episodes = totals.episodes.sum(axis=2)
         return ((name, formula(episodes[:, :, methods].sum(axis=2))) for name, methods in method_sets(totals))
 
-    return Indicator(
-        PERCENT, definition, lambda totals: formula(totals.episodes.sum(axis=(2, 3))), None, breakdown
-    )
+    return Measure(lambda totals: formula(totals.episodes.sum(axis=(2, 3))), None, breakdown)
 
 
 def _general_fertility(totals: Totals) -> Floats:
@@ -188,147 +182,62 @@ def _mean_users(totals: Totals) -> Floats:
 _BIRTHS = counted(Count.BIRTHS)
 _UNSAFE = slice(Outcome.UNSAFE_ABORTION, Outcome.UNSAFE_ABORTION + 1)
 
-INDICATORS: dict[str, Indicator] = {
-    "tfr": Indicator(
-        PER_WOMAN, "Live births from 15 to 49, at the rates of the seven age bands.", _over_life(_BIRTHS)
+# In the order of a run's table. The catalogue in `results` has their units and definitions.
+MEASURES: dict[str, Measure] = {
+    "tfr": Measure(_over_life(_BIRTHS)),
+    "tar": Measure(_over_life(_ended(ABORTIONS))),
+    "wanted_tfr": Measure(_over_life(counted(Count.WANTED_BIRTHS))),
+    "intended_tfr": Measure(_over_life(counted(Count.INTENDED_BIRTHS))),
+    "asfr": Measure(by_age=_rate(_BIRTHS)),
+    "gfr": Measure(_general_fertility),
+    "abortion_rate": at_any_age(_rate(_ended(ABORTIONS))),
+    "pregnancy_rate": at_any_age(_rate(_ended()), _pregnancies),
+    "unintended_pregnancy_rate": at_any_age(_rate(_ended(intentions=_UNINTENDED))),
+    "conception_rate": _conceptions(slice(None)),
+    "unintended_conception_rate": _conceptions(_UNINTENDED),
+    "cpr": _share(_users),
+    "mcpr": _share(partial(_users, modern=True)),
+    "unmet_need": _share(_unmet),
+    "unmet_need_spacing": _share(partial(_unmet, needs=(Need.SPACING,))),
+    "unmet_need_limiting": _share(partial(_unmet, needs=(Need.LIMITING,))),
+    "demand_satisfied_modern": _share(partial(_users, modern=True), _demand),
+    "in_union": at_any_age(_rate(partial(_women, in_union=True), 100)),
+    "method_mix": Measure(
+        breakdown=for_each_method(lambda totals: 100 * totals.use / totals.use.sum(axis=2, keepdims=True))
     ),
-    "tar": Indicator(PER_WOMAN, "The same for induced abortions.", _over_life(_ended(ABORTIONS))),
-    "wanted_tfr": Indicator(
-        PER_WOMAN,
-        "The same for births conceived while she had fewer living children than she desires, as in DHS.",
-        _over_life(counted(Count.WANTED_BIRTHS)),
+    "reproductive_years": Measure(_over_life(_reproductive_years)),
+    "reproductive_years_using": Measure(
+        _over_life(partial(_years_in, statuses=slice(Status.USING, None), settings=_REPRODUCTIVE))
     ),
-    "intended_tfr": Indicator(
-        PER_WOMAN,
-        "The same for births that she wanted at the time.",
-        _over_life(counted(Count.INTENDED_BIRTHS)),
-    ),
-    "asfr": Indicator(PER_1000, "Live births, by the mother's age.", None, _rate(_BIRTHS)),
-    "gfr": Indicator(PER_1000, "All live births, over women aged 15-44, as in DHS.", _general_fertility),
-    "abortion_rate": at_any_age(PER_1000, "Induced abortions.", _rate(_ended(ABORTIONS))),
-    "pregnancy_rate": at_any_age(
-        PER_1000, "Pregnancies that ended, also by intention and outcome.", _rate(_ended()), _pregnancies
-    ),
-    "unintended_pregnancy_rate": at_any_age(
-        PER_1000, "Mistimed and unwanted ones, miscarriages included.", _rate(_ended(intentions=_UNINTENDED))
-    ),
-    "conception_rate": _conceptions(slice(None), "Conceptions, also by the method then in use."),
-    "unintended_conception_rate": _conceptions(_UNINTENDED, "Mistimed and unwanted ones, likewise."),
-    "cpr": _share("Women using any method.", _users),
-    "mcpr": _share("Women using a modern method.", partial(_users, modern=True)),
-    "unmet_need": _share("Women with unmet need for contraception, by DHS's 2012 definition.", _unmet),
-    "unmet_need_spacing": _share(
-        "Those of them who want a child later.", partial(_unmet, needs=(Need.SPACING,))
-    ),
-    "unmet_need_limiting": _share("Those of them who want no more.", partial(_unmet, needs=(Need.LIMITING,))),
-    "demand_satisfied_modern": _share(
-        "Modern users, among all users and women with unmet need.", partial(_users, modern=True), _demand
-    ),
-    "in_union": at_any_age(
-        PERCENT, "Women married or cohabiting.", _rate(partial(_women, in_union=True), 100)
-    ),
-    "method_mix": Indicator(
-        PERCENT,
-        "Users of each method, among all users.",
-        breakdown=for_each_method(lambda totals: 100 * totals.use / totals.use.sum(axis=2, keepdims=True)),
-    ),
-    "reproductive_years": Indicator(
-        PER_WOMAN,
-        "Years sexually active and not sterile: Bongaarts and Westoff's y_r.",
-        _over_life(_reproductive_years),
-    ),
-    "reproductive_years_using": Indicator(
-        PER_WOMAN,
-        "Those of them spent using a method: y_r times their u.",
-        _over_life(partial(_years_in, statuses=slice(Status.USING, None), settings=_REPRODUCTIVE)),
-    ),
-    "use_while_infecundable": Indicator(
-        PERCENT,
-        "Time on a method that overlaps the infecundable months after a pregnancy.",
-        lambda totals: 100 * totals.years[..., OVERLAP] / _users(totals),
-    ),
-    "discontinuation_12m": _life_table(
-        "Episodes that end within 12 months, for any reason.", life_tables.discontinuation
-    ),
-    "failure_12m": _life_table(
-        "Episodes that fail within 12 months, other reasons competing.", life_tables.failure
-    ),
-    "failure_12m_net": _life_table(
-        "The same with other reasons censored.", partial(life_tables.net_failure, year=1)
-    ),
+    "use_while_infecundable": Measure(lambda totals: 100 * totals.years[..., OVERLAP] / _users(totals)),
+    "discontinuation_12m": _life_table(life_tables.discontinuation),
+    "failure_12m": _life_table(life_tables.failure),
+    "failure_12m_net": _life_table(partial(life_tables.net_failure, year=1)),
     **{
-        f"failure_year{year}_net": _life_table(
-            f"The same for year {year} of use, among episodes that reach it.",
-            partial(life_tables.net_failure, year=year),
-        )
+        f"failure_year{year}_net": _life_table(partial(life_tables.net_failure, year=year))
         for year in (2, 3, 4)
     },
-    "median_birth_interval": Indicator(
-        "months",
-        "Since the previous live birth, interpolated as in DHS.",
-        distributions.median_birth_interval,
-    ),
-    "short_birth_intervals": Indicator(
-        PERCENT,
-        "Intervals below 24 months.",
-        distributions.short_birth_intervals,
-    ),
-    "median_age_at_first_birth": Indicator(
-        "years",
-        "The age by which half of all women have had a live birth.",
-        distributions.median_age_at_first_birth,
-    ),
-    "completed_fertility": Indicator(
-        PER_WOMAN,
-        "Children ever born to women who reach 50.",
-        distributions.completed_fertility,
-    ),
-    "parity_at_50": Indicator(
-        PERCENT, "Those women by children ever born; `0` is childlessness.", breakdown=distributions.parities
-    ),
-    "women": at_any_age(COUNT, "Women alive, on average.", lambda totals: totals.lived / totals.span),
-    "births": at_any_age(COUNT, "Live births.", _BIRTHS),
-    "unintended_pregnancies": at_any_age(
-        COUNT, "Mistimed and unwanted pregnancies that ended.", _ended(intentions=_UNINTENDED)
-    ),
-    "abortions": at_any_age(COUNT, "Induced abortions.", _ended(ABORTIONS)),
-    "unsafe_abortions": at_any_age(COUNT, "Those that were less safe or least safe.", _ended(_UNSAFE)),
-    "maternal_deaths": at_any_age(
-        COUNT, "Births and abortions, each times its risk of death.", maternal_deaths
-    ),
-    "users": at_any_age(
-        COUNT,
-        "Women using a method, on average.",
-        lambda totals: _mean_users(totals).sum(2),
-        for_each_method(_mean_users),
-    ),
-    "new_users": at_any_age(
-        COUNT, "Women who start a method for the first time in life.", counted(Count.FIRST_USERS)
-    ),
+    "median_birth_interval": Measure(distributions.median_birth_interval),
+    "short_birth_intervals": Measure(distributions.short_birth_intervals),
+    "median_age_at_first_birth": Measure(distributions.median_age_at_first_birth),
+    "completed_fertility": Measure(distributions.completed_fertility),
+    "parity_at_50": Measure(breakdown=distributions.parities),
+    "women": at_any_age(lambda totals: totals.lived / totals.span),
+    "births": at_any_age(_BIRTHS),
+    "unintended_pregnancies": at_any_age(_ended(intentions=_UNINTENDED)),
+    "abortions": at_any_age(_ended(ABORTIONS)),
+    "unsafe_abortions": at_any_age(_ended(_UNSAFE)),
+    "maternal_deaths": at_any_age(maternal_deaths),
+    "users": at_any_age(lambda totals: _mean_users(totals).sum(2), for_each_method(_mean_users)),
+    "new_users": at_any_age(counted(Count.FIRST_USERS)),
     "method_starts": at_any_age(
-        COUNT,
-        "Episodes of use begun, switches included.",
         lambda totals: totals.by_method[..., STARTS].sum(2),
         for_each_method(lambda totals: totals.by_method[..., STARTS]),
     ),
-    "dalys": at_any_age(COUNT, "Maternal deaths, each times the DALYs of its cause and age.", impact.dalys),
-    "commodities": Indicator(
-        COUNT, "Pill cycles, doses, condoms, devices or procedures, by method.", breakdown=impact.commodities
-    ),
-    "cyp": at_any_age(
-        COUNT,
-        "Couple-years of protection: commodities times their conversion factors.",
-        lambda totals: impact.protection(totals).sum(2),
-        impact.protection_by_method,
-    ),
-    "direct_cost": at_any_age(
-        MONEY,
-        "Of contraceptive care alone, undiscounted, without programme costs or savings on other care.",
-        lambda totals: impact.cost(totals).sum(2),
-        impact.cost_by_method,
-    ),
-    **{
-        name: Indicator(MONEY, f"Added `direct_cost` over the fall in `{outcome}`, in the whole run.")
-        for name, outcome in impact.COST_PER_AVERTED.items()
-    },
+    "dalys": at_any_age(impact.dalys),
+    "commodities": Measure(breakdown=impact.commodities),
+    "cyp": at_any_age(lambda totals: impact.protection(totals).sum(2), impact.protection_by_method),
+    "direct_cost": at_any_age(lambda totals: impact.cost(totals).sum(2), impact.cost_by_method),
+    # These compare two arms, so one arm's totals give no formula for them.
+    **dict.fromkeys(impact.COST_PER_AVERTED, Measure()),
 }

@@ -5,9 +5,9 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import polars as pl
 
-from microsim.measures.indicators import COUNT, INDICATORS, PER_1000
+from microsim.measures.indicators import MEASURES
 from microsim.measures.totals import Totals
-from microsim.results import ALL, BASELINE, SCHEMA
+from microsim.results import ALL, BASELINE, CATALOGUE, COUNT, PER_1000, SCHEMA
 from microsim.scenario.rates import Floats
 
 Estimates = dict[tuple[str, str], Floats]  # by indicator and group, each by (replicate, period)
@@ -21,10 +21,10 @@ def estimate(totals: Totals, groups: Collection[str] = (), only: Collection[str]
     with np.errstate(divide="ignore", invalid="ignore"):
         return {
             (name, group if area == ALL else area if group == ALL else f"{area}/{group}"): values
-            for name, indicator in INDICATORS.items()
+            for name, measure in MEASURES.items()
             if only is None or name in only
             for area, own in areas.items()
-            for group, values in indicator.rows(own, by_band[area])
+            for group, values in measure.rows(own, by_band[area])
         }
 
 
@@ -70,5 +70,5 @@ def arm_table(
 
 def _absent(indicator: str, values: Floats) -> Floats:
     """What the baseline has for a method that only the policy knows: no users, and so no life table."""
-    is_amount = indicator in ("method_mix", "direct_cost") or INDICATORS[indicator].unit in (COUNT, PER_1000)
+    is_amount = indicator in ("method_mix", "direct_cost") or CATALOGUE[indicator].unit in (COUNT, PER_1000)
     return np.full_like(values, 0 if is_amount else np.nan)

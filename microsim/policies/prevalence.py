@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from microsim.measures.indicators import INDICATORS
+from microsim.measures.indicators import MEASURES
 from microsim.measures.totals import Totals
 from microsim.policies.solver import Trial
 from microsim.scenario.policy import Change, PrevalenceGoal, Scope
@@ -34,7 +34,7 @@ class Prevalence:
 
     def _measure(self, totals: Totals) -> Floats:
         with np.errstate(invalid="ignore"):
-            rows = dict(INDICATORS[self.goal.indicator].rows(totals, [totals] * 7))
+            rows = dict(MEASURES[self.goal.indicator].rows(totals, [totals] * 7))
         return np.nan_to_num(rows["in_union" if self.goal.in_union else "all"][0])
 
     def target(self, baseline: Totals) -> Floats:

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import median
 
-from microsim.measures.indicators import COUNT, INDICATORS, MONEY
 from microsim.report.estimate import Estimate
+from microsim.results import CATALOGUE, COUNT, MONEY
 
 _MOST_DECIMALS = 4
 
@@ -21,40 +21,13 @@ class Label:
         return f"{self.name} ({self.unit})" if self.unit else self.name
 
 
-_RATE = "per 1,000 women"
-LABELS = {
-    "tfr": Label("Total fertility rate", "births per woman", 2),
-    "wanted_tfr": Label("Wanted fertility rate", "births per woman", 2),
-    "tar": Label("Total abortion rate", "abortions per woman", 2),
-    "asfr": Label("Births", _RATE),
-    "abortion_rate": Label("Abortions", _RATE),
-    "unintended_pregnancy_rate": Label("Unintended pregnancies", _RATE),
-    "cpr": Label("Using any method", "% of women"),
-    "mcpr": Label("Using a modern method", "% of women"),
-    "unmet_need": Label("Unmet need", "% of women"),
-    "demand_satisfied_modern": Label("Demand met by modern methods", "%"),
-    "median_age_at_first_birth": Label("Median age at first birth", "years"),
-    "median_birth_interval": Label("Median birth interval", "months"),
-    "short_birth_intervals": Label("Birth intervals under 24 months", "%"),
-    "births": Label("Births", decimals=None),
-    "unintended_pregnancies": Label("Unintended pregnancies", decimals=None),
-    "abortions": Label("Abortions", decimals=None),
-    "unsafe_abortions": Label("Unsafe abortions", decimals=None),
-    "maternal_deaths": Label("Maternal deaths", decimals=None),
-    "dalys": Label("DALYs lost", decimals=None),
-    "users": Label("Users of contraception", decimals=None),
-    "new_users": Label("First-time users", decimals=None),
-    "cyp": Label("Couple-years of protection", decimals=None),
-    "direct_cost": Label("Direct cost", decimals=None),
-    "commodities": Label("Commodities", decimals=None),
-}
-
-
 def label(indicator: str) -> Label:
-    if indicator in LABELS:
-        return LABELS[indicator]
-    unit = INDICATORS[indicator].unit
-    return Label(indicator.replace("_", " ").capitalize(), unit, None if unit in (COUNT, MONEY) else 1)
+    known = CATALOGUE[indicator]
+    return Label(
+        known.title or indicator.replace("_", " ").capitalize(),
+        known.unit if known.shown_unit is None else known.shown_unit,
+        None if known.unit in (COUNT, MONEY) else known.decimals,
+    )
 
 
 def method_name(method: str) -> str:

@@ -1,5 +1,28 @@
-"""The one table in which simulations, surveys and fits give their numbers."""
+"""The catalogue of indicators, their groups, and the one table in which all numbers are given."""
 
-from microsim.results.table import AGE_BANDS, ALL, BASELINE, GROUP_SYNONYMS, INTERVAL_95, KEY_RATES, SCHEMA
+from microsim.results.catalogue import CATALOGUE, KEY_RATES
+from microsim.results.groups import AGE_BANDS, ALL, EVERYONE, GROUP_SYNONYMS, IN_UNION, Group
+from microsim.results.indicator import COUNT, MONEY, PER_1000, PER_WOMAN, PERCENT, By, Indicator, Tolerance
+from microsim.results.table import BASELINE, INTERVAL_95, SCHEMA
 
-__all__ = ["AGE_BANDS", "ALL", "BASELINE", "GROUP_SYNONYMS", "INTERVAL_95", "KEY_RATES", "SCHEMA"]
+__all__ = [
+    "AGE_BANDS",
+    "ALL",
+    "BASELINE",
+    "CATALOGUE",
+    "COUNT",
+    "EVERYONE",
+    "GROUP_SYNONYMS",
+    "INTERVAL_95",
+    "IN_UNION",
+    "KEY_RATES",
+    "MONEY",
+    "PERCENT",
+    "PER_1000",
+    "PER_WOMAN",
+    "SCHEMA",
+    "By",
+    "Group",
+    "Indicator",
+    "Tolerance",
+]

@@ -3,14 +3,6 @@
 import polars as pl
 
 BASELINE = "baseline"
-ALL = "all"
-# What people call these groups in their own files.
-GROUP_SYNONYMS = dict.fromkeys(("married", "married_women", "currently_married", "in-union"), "in_union") | {
-    "all_women": ALL
-}
-AGE_BANDS = ("15-19", "20-24", "25-29", "30-34", "35-39", "40-44", "45-49")
-# The rates that sum up a population, where a reader asks for none by name.
-KEY_RATES = ("tfr", "tar", "unintended_pregnancy_rate", "mcpr", "unmet_need")
 
 SCHEMA = pl.Schema(
     {

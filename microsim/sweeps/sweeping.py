@@ -11,7 +11,7 @@ import polars as pl
 from microsim.engine import Progress, plan_sample, workers_for
 from microsim.errors import InputError, keeping_caveats, suggestion
 from microsim.files.text import FilePath
-from microsim.measures.indicators import INDICATORS
+from microsim.measures.indicators import MEASURES
 from microsim.results import ALL, BASELINE, KEY_RATES
 from microsim.runs.running import load_sized
 from microsim.scenario import Scenario, ScenarioLike, load
@@ -145,8 +145,8 @@ def _indicators(asked: Iterable[str] | str | None) -> tuple[tuple[str, ...] | No
     given = [asked] if isinstance(asked, str) else asked or KEY_RATES
     names = list(dict.fromkeys(str(name).strip().lower() for name in given))
     for name in names:
-        if name != ALL and name not in INDICATORS:
-            raise InputError(f"indicator '{name}' is unknown. {suggestion(name, INDICATORS)}")
+        if name != ALL and name not in MEASURES:
+            raise InputError(f"indicator '{name}' is unknown. {suggestion(name, MEASURES)}")
     shown = tuple(name for name in names if name != ALL) or KEY_RATES
     return None if ALL in names else shown, shown
 

@@ -8,8 +8,7 @@ from microsim import InputError
 from microsim.calibration.cohort import pose
 from microsim.calibration.jobs import gather
 from microsim.calibration.recipe import Recipe, read_recipe
-from microsim.calibration.rows import groups_of
-from microsim.calibration.targets import KINDS, measure_all
+from microsim.calibration.targets import TOLERANCES, groups_of, measure_all
 from microsim.measures.arms import simulate_baseline
 
 
@@ -114,7 +113,7 @@ def test_arithmetic_conflicts_are_named(table):
 
 def test_every_target_is_measured_as_a_run_reports_it():
     scenario = microsim.load("kenya", {"women": 20_000})
-    rows = [(name, group) for name in KINDS for group in groups_of(name)] + [
+    rows = [(name, group.label) for name in TOLERANCES for group in groups_of(name)] + [
         ("cpr", "20-24"),
         ("asfr", "30-34"),
     ]
@@ -126,7 +125,7 @@ def test_every_target_is_measured_as_a_run_reports_it():
     by_methods = (run.value("conception_rate") - run.value("conception_rate", "none")) / 1000
     reported["equation_e", "all"] = 1 - by_methods / (run.value("cpr") / 100)
     defined = {row: value for row, value in found.items() if np.isfinite(value)}
-    assert {name for name, _ in defined} == set(KINDS)
+    assert {name for name, _ in defined} == set(TOLERANCES)
     assert defined == pytest.approx({row: reported[row] for row in defined})
 
 

@@ -15,12 +15,13 @@ import microsim
 from microsim import dhs, formulas
 from microsim.calibration.parameters import PARAMETERS
 from microsim.calibration.recipe import Recipe
-from microsim.calibration.targets import KINDS
+from microsim.calibration.targets import TOLERANCES
 from microsim.cli.main import app
 from microsim.cli.options import Format
 from microsim.formulas.registry import CATALOGUE
-from microsim.measures.indicators import INDICATORS
+from microsim.measures.indicators import MEASURES
 from microsim.report.runs.figures import PLOTS
+from microsim.results import CATALOGUE as INDICATORS
 from microsim.scenario import goals, keys, levers
 from microsim.sweeps import draws
 from microsim.synthetic.dials import ERRORS
@@ -150,9 +151,9 @@ def recipe_keys():
 
 
 def result_lines():
-    yield from (f"indicator {name} ({indicator.unit})" for name, indicator in INDICATORS.items())
+    yield from (f"indicator {name} ({INDICATORS[name].unit})" for name in MEASURES)
     yield from (f"survey indicator {name}" for name in dhs.INDICATORS)
-    yield from (f"target {name} ({kind.unit})" for name, kind in KINDS.items())
+    yield from (f"target {name} ({INDICATORS[name].unit})" for name in TOLERANCES)
     yield from (f"reporting error {name}" for name in ERRORS)
     yield from (f"figure {name}" for name in PLOTS)
 
@@ -199,11 +200,6 @@ def test_the_manual_lists_every_column_of_histories():
     for frame, column in re.findall(r"column Histories\.(\w+) (\w+)", "\n".join(pinned())):
         (row,) = re.findall(rf"^\| `\.{frame}` \|(.*)", page, re.MULTILINE)
         assert column == "woman" or f"`{column}`" in row
-
-
-def test_a_target_has_the_unit_of_its_indicator():
-    shared = KINDS.keys() & INDICATORS.keys()
-    assert {name: KINDS[name].unit for name in shared} == {name: INDICATORS[name].unit for name in shared}
 
 
 if __name__ == "__main__":

@@ -9,8 +9,9 @@ from pathlib import Path
 PACKAGE = Path(__file__).parents[2] / "microsim"
 # A part may import from earlier layers only, and from itself.
 LAYERS = [
-    {"_version", "errors", "limits", "results"},
+    {"_version", "errors", "limits"},
     {"files"},
+    {"results"},
     {"scenario", "formulas", "dhs"},
     {"engine"},
     {"measures"},

@@ -9,11 +9,12 @@ import polars as pl
 
 from microsim.calibration.quality import error, is_missed, label
 from microsim.calibration.record import prior_of
-from microsim.calibration.targets import KINDS, MISSED_BEYOND
+from microsim.calibration.targets import MISSED_BEYOND
 from microsim.files.labels import parse_age_band
 from microsim.files.text import FilePath
 from microsim.report import style
 from microsim.report.page import Block, BulletList, Figure, Heading, Paragraph, Table, write_page
+from microsim.results import CATALOGUE
 
 if TYPE_CHECKING:
     from microsim.calibration.fit import Fit
@@ -84,7 +85,9 @@ def readable_targets(fit: "Fit") -> pl.DataFrame:
         "target",
         pl.col("value").alias("simulated"),
         "tolerance",
-        pl.col("indicator").replace_strict({name: kind.unit for name, kind in KINDS.items()}).alias("unit"),
+        pl.col("indicator")
+        .replace_strict({name: each.unit for name, each in CATALOGUE.items()})
+        .alias("unit"),
         pl.when("missed").then(pl.lit("missed")).otherwise(pl.lit("met")).alias("verdict"),
     )
 

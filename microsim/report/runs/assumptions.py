@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from microsim.measures.indicators import INDICATORS
+from microsim.measures.indicators import MEASURES
 from microsim.report.page import Block, BulletList, Heading, Paragraph, Preformatted, Table
 from microsim.report.runs.results import Results
 from microsim.report.runs.tables import titled
@@ -97,7 +97,7 @@ def _fitted_targets(record: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
                 "group": "all",
                 "target": int() | float(),
                 "value": int() | float(),
-            } if name in INDICATORS:
+            } if name in MEASURES:
                 yield (
                     str(label(name)),
                     *(number(row[side], label(name).decimals or 0) for side in ("target", "value")),
