@@ -13,13 +13,10 @@ if TYPE_CHECKING:
     from microsim.dhs import indicators
     from microsim.errors import InputError, MicrosimWarning
     from microsim.measures.histories import Histories
-    from microsim.report.any_result import write_report
-    from microsim.report.runs.figures import plot
-    from microsim.report.sweeps.sweep_page import plot_sweep
+    from microsim.report import plot, plot_sweep, write_report
     from microsim.runs.running import Run, open_run, run
     from microsim.scenario import Scenario, load
-    from microsim.sweeps.draws import run_draws
-    from microsim.sweeps.sweeping import Sweep, sweep
+    from microsim.sweeps import Sweep, run_draws, sweep
     from microsim.synthetic import Survey, survey
     from microsim.validation import Lives, Validation, check_formula, check_papers, published_biases, validate
 
@@ -31,14 +28,11 @@ _HOMES = {
     "dhs": ("indicators",),
     "errors": ("InputError", "MicrosimWarning"),
     "measures.histories": ("Histories",),
-    "report.runs.figures": ("plot",),
-    "report.any_result": ("write_report",),
+    "report": ("plot", "plot_sweep", "write_report"),
     "runs.running": ("Run", "open_run", "run"),
     "scenario": ("Scenario", "load"),
     "synthetic": ("Survey", "survey"),
-    "sweeps.draws": ("run_draws",),
-    "report.sweeps.sweep_page": ("plot_sweep",),
-    "sweeps.sweeping": ("Sweep", "sweep"),
+    "sweeps": ("Sweep", "run_draws", "sweep"),
     "validation": ("Lives", "Validation", "check_formula", "check_papers", "published_biases", "validate"),
 }
 __all__ = [

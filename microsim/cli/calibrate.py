@@ -1,15 +1,12 @@
 """`microsim calibrate`: fit a population to figures or to a survey."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from microsim.cli.options import Format, FormatOption, SchedulerOption, ThreadsOption
 from microsim.errors import InputError, caveat
-
-if TYPE_CHECKING:
-    from microsim.calibration.fit import Fit
 
 
 def calibrate(
@@ -42,8 +39,7 @@ def calibrate(
     from microsim.calibration.overview import overview
     from microsim.calibration.recipe import read_recipe
     from microsim.engine import workers_for
-    from microsim.report.fits.fit_page import write_report
-    from microsim.report.terminal import print_frame, progress_bar
+    from microsim.report import print_fit, print_frame, progress_bar, write_report
 
     names = population or []
     if every and names:
@@ -72,7 +68,7 @@ def calibrate(
     report = out.with_suffix(".report.html")
     fit.save(out)
     write_report(fit, report)
-    _print_fit(fit, format, [*fit.notes, f"The fit is {fit.quality}. Wrote {out} and {report}."])
+    print_fit(fit, format, [*fit.notes, f"The fit is {fit.quality}. Wrote {out} and {report}."])
 
 
 def _check_out(out: Path, is_batch: bool, recipe: Path | None) -> None:
@@ -83,17 +79,3 @@ def _check_out(out: Path, is_batch: bool, recipe: Path | None) -> None:
         raise InputError(f"--out {out}: give the name of a file that ends in .toml.")
     if recipe and out.resolve() == recipe.resolve():
         raise InputError(f"--out {out}: this would replace the recipe. Give another name.")
-
-
-def _print_fit(fit: "Fit", format: Format, notes: list[str]) -> None:
-    from microsim.report.fits.fit_page import readable_checks, readable_targets
-    from microsim.report.terminal import print_frame
-
-    if format != Format.TABLE:
-        print_frame(fit.targets, format, notes=notes)
-        return
-    print_frame(fit.parameters, format, f"{fit.scenario.title}: parameters, with 95% intervals")
-    print()
-    print_frame(readable_checks(fit), format, "Checks against plausible ranges")
-    print()
-    print_frame(readable_targets(fit), format, "Targets, against a simulation on fresh random numbers", notes)

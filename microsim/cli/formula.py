@@ -50,7 +50,7 @@ def formula(
     from microsim.errors import InputError
     from microsim.formulas.registry import CATALOGUE, find
     from microsim.formulas.typed import evaluate
-    from microsim.report.terminal import print_frame
+    from microsim.report import print_frame
 
     if name is None:
         if tables or cases:
@@ -99,7 +99,7 @@ def _print_item(start: str, text: str, indent: int) -> None:
 def _print_arguments(formulas: Iterable["Formula"], format: Format) -> None:
     import polars as pl
 
-    from microsim.report.terminal import print_frame
+    from microsim.report import print_frame
 
     rows = [
         {

@@ -23,7 +23,7 @@ def list_command(
     import polars as pl
 
     from microsim.calibration.overview import list_populations
-    from microsim.report.terminal import print_frame
+    from microsim.report import print_frame
     from microsim.scenario.catalogue import standard_name
 
     table = list_populations()

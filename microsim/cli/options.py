@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from microsim.errors import InputError
-from microsim.report.terminal import Format
+from microsim.report import Format
 
 FormatOption = Annotated[
     Format,

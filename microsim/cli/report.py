@@ -36,7 +36,7 @@ def report(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Print a stored run again, and write its report or figures, without simulating it anew."""
-    from microsim.report.runs.run_terminal import print_run
+    from microsim.report import print_run
     from microsim.runs.running import open_run
     from microsim.scenario.catalogue import warn_of_caveats
 
@@ -47,13 +47,13 @@ def report(
     for text in run.warnings:
         caveat(text)
     if figures:
-        from microsim.report.runs.figures import write_figures
+        from microsim.report import write_figures
 
         print(
             f"Wrote {write_figures(run, figures, image_format, arms)} figures to {figures}.", file=sys.stderr
         )
     if out:
-        from microsim.report.runs.run_page import write_report
+        from microsim.report import write_report
 
         page = out if out.suffix.lower() in (".html", ".htm") else out / "report.html"
         write_report(run, page)

@@ -45,9 +45,8 @@ def run(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Simulate a scenario and its policies. Given a run.h5, simulate its scenario again."""
+    from microsim.report import print_run, progress_bar
     from microsim.report.folder import check_folder
-    from microsim.report.runs.run_terminal import print_run
-    from microsim.report.terminal import progress_bar
     from microsim.runs import running
     from microsim.scenario import load
 
@@ -58,8 +57,7 @@ def run(
         if draws is None:
             result = running.run(loaded, threads=threads, scheduler=scheduler, progress=progress)
         else:
-            from microsim.sweeps.draws import run_draws
-            from microsim.sweeps.pieces import FOLDER
+            from microsim.sweeps import FOLDER, run_draws
 
             resume = out and out / FOLDER
             if resume:
@@ -71,7 +69,7 @@ def run(
 
 
 def _files(result: "Run") -> dict[str, bytes]:
-    from microsim.report.runs.run_page import report_page
+    from microsim.report import report_page
     from microsim.runs.running import run_file
 
     return {RUN_FILE: run_file(result), REPORT_FILE: report_page(result).encode()}

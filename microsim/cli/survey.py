@@ -51,7 +51,7 @@ def survey(
 ) -> None:
     """Write a synthetic survey in the DHS layout, with the truth about its population beside it."""
     from microsim import synthetic
-    from microsim.files.display import printable
+    from microsim.report.display import printable
     from microsim.report.terminal import progress_bar
     from microsim.synthetic.writing import writer_for
 

@@ -20,7 +20,7 @@ from microsim.cli.options import (
 from microsim.errors import InputError
 
 if TYPE_CHECKING:
-    from microsim.sweeps.sweeping import Sweep
+    from microsim.sweeps import Sweep
 
 _FILES = ("sweep.csv", "ranking.csv", "sweep-base.toml", "sweep.html")
 
@@ -59,17 +59,17 @@ def sweep(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Run a scenario over a grid or a quasi-random design, and rank what matters most."""
+    from microsim import sweeps
     from microsim.cli.run import scenario_from, write_and_print
+    from microsim.report import print_sweep, progress_bar
     from microsim.report.folder import check_folder
-    from microsim.report.terminal import progress_bar
-    from microsim.sweeps import pieces, sweeping
 
     varied, changes = _varied(vary), changes_from(assignments, women=women, seed=seed)
     if out:
         check_folder(out, *_FILES)
-        check_folder(out / pieces.FOLDER)
+        check_folder(out / sweeps.FOLDER)
     with progress_bar("Sweeping") as progress:
-        result = sweeping.sweep(
+        result = sweeps.sweep(
             scenario_from(scenario),
             varied,
             changes,
@@ -77,10 +77,10 @@ def sweep(
             indicators=names_from(indicators),
             threads=threads,
             scheduler=scheduler,
-            resume=out and out / pieces.FOLDER,
+            resume=out and out / sweeps.FOLDER,
             progress=progress,
         )
-    write_and_print(lambda: _print(result, format), out, lambda: _files(result))
+    write_and_print(lambda: print_sweep(result, format), out, lambda: _files(result))
 
 
 def _varied(assignments: list[str]) -> dict[str, str]:
@@ -97,27 +97,7 @@ def _varied(assignments: list[str]) -> dict[str, str]:
 
 def _files(result: "Sweep") -> dict[str, bytes]:
     from microsim.files.output import to_csv
-    from microsim.report.sweeps.sweep_page import sweep_page
+    from microsim.report import sweep_page
 
     texts = (to_csv(result.table), to_csv(result.ranking), result.scenario.to_toml(), sweep_page(result))
     return {name: text.encode() for name, text in zip(_FILES, texts, strict=True)}
-
-
-def _print(result: "Sweep", format: Format) -> None:
-    from microsim.report.sweeps import sweep_tables
-    from microsim.report.terminal import print_frame, print_text
-
-    if format != Format.TABLE:
-        print_frame(result.table, format)
-        return
-    print_text(f"{result.scenario.title}: {sweep_tables.extent(result)}")
-    for arm, responses in sweep_tables.by_arm(result).items():
-        if result.scenario.policies:
-            print()
-            print_text(f"== {sweep_tables.arm_title(arm)} ==")
-        for table in (*sweep_tables.point_table(result, responses), *sweep_tables.ranking_table(result, arm)):
-            print()
-            print_frame(table.frame, format, table.title)
-    print()
-    for note in sweep_tables.notes(result):
-        print_text(note)

@@ -9,7 +9,7 @@ from microsim.report.runs import run_page
 from microsim.report.sweeps.sweep_page import sweep_page
 from microsim.report.validation import validation_page
 from microsim.runs.running import Run
-from microsim.sweeps.sweeping import Sweep
+from microsim.sweeps import Sweep
 from microsim.validation import Validation
 
 

@@ -13,8 +13,8 @@ import polars as pl
 
 from microsim._version import __version__
 from microsim.files.atomic import write_text
-from microsim.files.display import Column, display_columns
 from microsim.files.text import FilePath
+from microsim.report.display import Column, display_columns
 from microsim.report.style import figure_bytes
 
 # Widths in characters. A long cell may break anywhere, down to the width of a broken one.

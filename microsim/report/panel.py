@@ -11,7 +11,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter
 
-from microsim.files.display import printable
+from microsim.report.display import printable
 from microsim.report.style import (
     BASELINE_COLOUR,
     COLOURS,

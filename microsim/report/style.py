@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 
 from microsim.errors import InputError, caveat
 from microsim.files.atomic import atomic_path
-from microsim.files.display import printable
 from microsim.files.text import FilePath
+from microsim.report.display import printable
 
 # Okabe and Ito's palette for colour-blind readers, with the colours that are faint on white last.
 BLUE = "#0072B2"

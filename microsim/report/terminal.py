@@ -9,8 +9,12 @@ from contextlib import contextmanager
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
+from microsim.report.display import display_columns, printable
+
 if TYPE_CHECKING:
     import polars as pl
+
+    from microsim.report.table import Titled
 
 _UNLIMITED_WIDTH = 10_000
 _NARROWEST_TEXT_COLUMN = 24
@@ -27,7 +31,6 @@ def print_frame(
     frame: "pl.DataFrame", format: Format | str, title: str | None = None, notes: Iterable[str] = ()
 ) -> None:
     """Print a readable table with its title and notes, or JSON or CSV alone (notes then go to stderr)."""
-    from microsim.files.display import printable
     from microsim.files.output import to_csv, to_json
 
     readable = format == Format.TABLE
@@ -43,9 +46,14 @@ def print_frame(
         print(gap + printable(note), file=sys.stdout if readable else sys.stderr)
 
 
+def print_tables(tables: Iterable["Titled"]) -> None:
+    for table in tables:
+        print()
+        print_frame(table.frame, Format.TABLE, table.title)
+
+
 def print_text(text: str) -> None:
     """Print a paragraph, wrapped to the terminal."""
-    from microsim.files.display import printable
 
     _set_encoding(readable=True)
     width = min(shutil.get_terminal_size((_WIDEST_TEXT, 0)).columns, _WIDEST_TEXT)
@@ -66,8 +74,6 @@ def _print_table(frame: "pl.DataFrame") -> None:
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
-
-    from microsim.files.display import display_columns
 
     columns = display_columns(frame)
     console = Console()
@@ -97,8 +103,6 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     """Yield a `(done, total)` callback. The bar shows only on a terminal, and vanishes at the end."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
-
-    from microsim.files.display import printable
 
     console = Console(stderr=True)
     with Progress(

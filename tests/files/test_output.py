@@ -5,8 +5,8 @@ import json
 import polars as pl
 import pytest
 
-from microsim.files.display import format_number
 from microsim.files.output import to_csv, to_json
+from microsim.report.display import format_number
 from microsim.report.terminal import print_frame, progress_bar
 
 FRAME = pl.DataFrame(

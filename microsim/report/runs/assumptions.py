@@ -7,7 +7,7 @@ from typing import Any
 from microsim.measures.indicators import MEASURES
 from microsim.report.page import Block, BulletList, Heading, Paragraph, Preformatted, Table
 from microsim.report.runs.results import Results
-from microsim.report.runs.tables import titled
+from microsim.report.table import titled
 from microsim.report.words import label, listed, number
 from microsim.scenario import Scenario
 from microsim.scenario.annotated import NO_SOURCE, annotated_toml

@@ -21,7 +21,8 @@ from microsim.report.runs.assumptions import assumptions
 from microsim.report.runs.figures import MOST_POLICIES, PLOTS, choose_policies, figure_names
 from microsim.report.runs.prediction import NoPredictionError, predict
 from microsim.report.runs.results import Results
-from microsim.report.words import decimals_for, label, number, with_error
+from microsim.report.table import Titled, estimated, titled
+from microsim.report.words import decimals_for, label, number
 from microsim.runs.running import Run
 
 _SECTIONS: dict[str, str | tuple[str, ...]] = {
@@ -31,8 +32,8 @@ _SECTIONS: dict[str, str | tuple[str, ...]] = {
 }
 
 
-def _tables(titled: Iterable[tables.Titled]) -> list[Block]:
-    return [Table(table.frame, table.title) for table in titled]
+def _tables(found: Iterable[Titled]) -> list[Block]:
+    return [Table(table.frame, table.title) for table in found]
 
 
 def _figures(results: Results, names: Iterable[str]) -> Gallery:
@@ -123,7 +124,7 @@ def _closed_form(results: Results) -> Iterator[Block]:
             simulated = results.level(indicator, arm=arm)
             formula = " to ".join(dict.fromkeys(number(bound, 2) for bound in bounds))
             rows.append(
-                (arm, label(indicator).name, formula, with_error(simulated, decimals_for([simulated], 2)))
+                (arm, label(indicator).name, formula, estimated(simulated, decimals_for([simulated], 2)))
             )
     yield Heading("Beside the closed form")
     if not rows:
@@ -138,7 +139,7 @@ def _closed_form(results: Results) -> Iterator[Block]:
         "scenario, but years exposed, years of use, the method mix and intended births from the simulation. So it "
         "checks this accounting, and is not an independent forecast."
     )
-    yield from _tables(tables.titled("Per woman", ["Arm", "Indicator", "Formula", "Simulated"], rows))
+    yield from _tables(titled("Per woman", ["Arm", "Indicator", "Formula", "Simulated"], rows))
     yield Paragraph(
         "The two can differ by more than the noise: the formula ignores the start and the end of reproductive life, "
         "and counts use during the infecundable months after a pregnancy as protection. A span runs from each "

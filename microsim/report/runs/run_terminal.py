@@ -2,17 +2,12 @@
 
 from microsim.report.runs import sentences, tables
 from microsim.report.runs.results import Results
-from microsim.report.terminal import Format, print_frame, print_text
+from microsim.report.terminal import Format, print_frame, print_tables, print_text
 from microsim.runs.running import Run
 
 
 def print_run(run: Run, format: Format) -> None:
     """A short summary, or the whole table as JSON or CSV with its caveats on standard error."""
-
-    def print_tables(titled: list[tables.Titled]) -> None:
-        for table in titled:
-            print()
-            print_frame(table.frame, format, table.title)
 
     results = Results(run)
     if format != Format.TABLE:

@@ -1,14 +1,12 @@
-"""The tables that the terminal summary and the report share. Cells are text, already rounded."""
+"""The tables that the terminal summary and the report share."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-
-import polars as pl
+from collections.abc import Iterable
 
 from microsim.measures.impact import COST_PER_AVERTED
 from microsim.report.estimate import Estimate
 from microsim.report.runs.results import Results
-from microsim.report.words import between, decimals_for, label, method_name, number, three_digits, with_error
+from microsim.report.table import Cell, Number, Titled, estimated, span, titled
+from microsim.report.words import decimals_for, label, method_name, three_digits
 from microsim.results import AGE_BANDS, ALL, BASELINE, KEY_RATES
 
 _HEADLINES = (
@@ -22,22 +20,9 @@ _MILLION = 1e6
 _OVER_DRAWS = "Range over parameters"
 
 
-@dataclass(frozen=True)
-class Titled:
-    title: str
-    frame: pl.DataFrame
-
-
-def titled(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> list[Titled]:
-    """The table without its empty columns, or no table if it has no rows."""
-    frame = pl.DataFrame(list(rows), dict.fromkeys(headings, pl.String), orient="row")
-    filled = [column.name for column in frame if (column != "").any()]
-    return [Titled(title, frame[filled])] if len(filled) > 1 else []
-
-
-def _column(estimates: list[Estimate | None], fewest: int | None) -> list[str]:
+def _column(estimates: list[Estimate | None], fewest: int | None) -> list[Cell]:
     decimals = decimals_for(estimates, fewest)
-    return [with_error(estimate, decimals) for estimate in estimates]
+    return [estimated(estimate, decimals) for estimate in estimates]
 
 
 def _name(results: Results, indicator: str) -> str:
@@ -52,13 +37,13 @@ def _scaled(name: str, *estimates: Estimate) -> tuple[str, list[Estimate]]:
 
 
 def _levels(results: Results, title: str, indicators: Iterable[str]) -> list[Titled]:
-    rows = []
+    rows: list[list[Cell]] = []
     for indicator in indicators:
         fewest, found = label(indicator).decimals, results.level(indicator)
         if found and (found.value or fewest is not None):
             name, (found,) = _scaled(_name(results, indicator), found)
             decimals = decimals_for([found], fewest)
-            rows.append([name, with_error(found, decimals), between(found.over_draws, decimals)])
+            rows.append([name, estimated(found, decimals), span(found.over_draws, decimals)])
     return titled(title, ["Indicator", "Value", _OVER_DRAWS], rows)
 
 
@@ -118,7 +103,7 @@ def _differences(
     heading: str = "Indicator",
 ) -> list[Titled]:
     """`wanted` gives each row's name, indicator and group."""
-    rows = []
+    rows: list[list[Cell]] = []
     for name, indicator, group in wanted:
         after, change = (
             results.level(indicator, group, arm, year),
@@ -135,11 +120,11 @@ def _differences(
         rows.append(
             [
                 name,
-                number(before.value, levels),
-                number(after.value, levels),
-                number(change.value, decimals, signed=True),
-                between(change.interval, decimals, signed=True),
-                between(change.over_draws, decimals, signed=True),
+                Number(before.value, levels),
+                Number(after.value, levels),
+                Number(change.value, decimals, signed=True),
+                span(change.interval, decimals, signed=True),
+                span(change.over_draws, decimals, signed=True),
             ]
         )
     return titled(title, [heading, "Baseline", "Policy", "Difference", "95% interval", _OVER_DRAWS], rows)
@@ -181,22 +166,25 @@ def by_year(results: Results, arm: str) -> list[Titled]:
     if not results.has_counts or not results.years or results.years[0] == results.years[1]:
         return []
     years = range(results.years[0], results.years[1] + 1)
-    headings, columns = ["Year"], [list(map(str, years))]
+    headings = ["Year"]
+    columns: list[list[Cell]] = [list(map(str, years))]
     for indicator in ("users", "direct_cost", "unintended_pregnancies", "births"):
         changes = [results.difference(indicator, ALL, arm, year) for year in years]
         decimals = decimals_for(changes, None)
         headings.append(_name(results, indicator))
-        columns.append([number(change.value, decimals, signed=True) if change else "" for change in changes])
+        columns.append(
+            [Number(change.value, decimals, signed=True) if change else None for change in changes]
+        )
     return titled("Differences from the baseline in each year", headings, zip(*columns, strict=True))
 
 
 def _cost_per_outcome(results: Results, arm: str) -> list[Titled]:
-    rows = []
+    rows: list[list[Cell]] = []
     for indicator, outcome in COST_PER_AVERTED.items():
         if cost := results.level(indicator, arm=arm):
             decimals = decimals_for([cost], None)
-            ranges = (between(bounds, decimals) for bounds in (cost.interval, cost.over_draws))
-            rows.append([label(outcome).name, number(cost.value, decimals), *ranges])
+            ranges = (span(bounds, decimals) for bounds in (cost.interval, cost.over_draws))
+            rows.append([label(outcome).name, Number(cost.value, decimals), *ranges])
     title = f"Added direct cost for each one averted ({results.currency}; below zero is a saving)"
     return titled(title, ["Outcome", "Cost", "95% interval", _OVER_DRAWS], rows)
 

@@ -2,10 +2,10 @@
 
 from microsim.report.estimate import Estimate
 from microsim.report.runs.cautions import changes_since_fit
-from microsim.report.runs.tables import Titled, titled
-from microsim.report.words import decimals_for, label, number, plural, three_digits, with_error
+from microsim.report.table import Cell, Number, Titled, estimated, titled
+from microsim.report.words import decimals_for, label, plural, three_digits
 from microsim.results import BASELINE
-from microsim.sweeps.sweeping import Response, Sweep
+from microsim.sweeps import Response, Sweep
 
 MOST_LISTED = 40
 
@@ -28,18 +28,18 @@ def by_arm(sweep: Sweep) -> dict[str, list[Response]]:
     return arms
 
 
-def _cells(response: Response) -> list[str]:
+def _cells(response: Response) -> list[Cell]:
     found = [
         None if value is None else Estimate(value, se) for value, se in response.rows["outcome", "se"].rows()
     ]
     decimals = decimals_for(found, label(response.indicator).decimals)
-    return [with_error(estimate, decimals) for estimate in found]
+    return [estimated(estimate, decimals) for estimate in found]
 
 
 def point_table(sweep: Sweep, responses: list[Response]) -> list[Titled]:
     """Every point if they are few, and otherwise the span of each indicator."""
     if sweep.points.height > MOST_LISTED:
-        spans = []
+        spans: list[list[Cell]] = []
         for response in responses:
             cells, outcome = _cells(response), response.rows["outcome"]
             spans.append([response.indicator, cells[outcome.arg_min() or 0], cells[outcome.arg_max() or 0]])
@@ -61,7 +61,7 @@ def point_table(sweep: Sweep, responses: list[Response]) -> list[Titled]:
 def ranking_table(sweep: Sweep, arm: str) -> list[Titled]:
     ranked = sweep.ranking.filter(arm=arm).select("indicator", "key", "share", "swing")
     rows = [
-        [indicator, key, number(share, 1), number(swing, three_digits(swing))]
+        [indicator, key, Number(share, 1), Number(swing, three_digits(swing))]
         for indicator, key, share, swing in ranked.rows()
     ]
     headings = ["Indicator", "Key", "% of variance", "Swing"]

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from microsim import formulas
 from microsim.report.style import BLUE, COLOURS, GREY, INK, LIGHT_GREY, LINE_STYLES, VERMILION, new_figure
-from microsim.validation.agreement.bongaarts_westoff import (
+from microsim.validation import (
     EFFECTIVENESS,
     FERTILITIES,
     INTERVALS,

@@ -1,7 +1,6 @@
 """The validation as one HTML page."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -10,16 +9,10 @@ from microsim.report.page import Block, BulletList, Figure, Heading, Paragraph, 
 from microsim.report.validation import validation_figures as figures
 from microsim.report.validation import validation_tables as tables
 from microsim.report.validation.validation_tables import PAPER_NAME, TITLES
-from microsim.validation.bias.published import POPULATIONS
-from microsim.validation.bias.realisms import REALISMS
-from microsim.validation.lives import CLOSING_AGE
-from microsim.validation.papers.check import LEFT_OUT
-
-if TYPE_CHECKING:
-    from microsim.validation.results import Validation
+from microsim.validation import CLOSING_AGE, LEFT_OUT, POPULATIONS, REALISMS, Validation
 
 
-def write_report(result: "Validation", path: FilePath) -> None:
+def write_report(result: Validation, path: FilePath) -> None:
     command = f"microsim validate{' --full' if result.full else ''} --seed {result.seed}"
     blocks: list[Block] = [Paragraph(tables.verdict(result))]
     if not result.passed:
@@ -28,7 +21,7 @@ def write_report(result: "Validation", path: FilePath) -> None:
     write_page(path, "Validation", command, blocks)
 
 
-def _papers(result: "Validation") -> Iterator[Block]:
+def _papers(result: Validation) -> Iterator[Block]:
     yield Heading(TITLES[0])
     yield Paragraph(
         "Each published result is recomputed from its printed inputs. A misprint, or a cell damaged by OCR, is held "
@@ -38,7 +31,7 @@ def _papers(result: "Validation") -> Iterator[Block]:
     yield Paragraph(tables.papers_note(result), note=True)
 
 
-def _agreement(result: "Validation") -> Iterator[Block]:
+def _agreement(result: Validation) -> Iterator[Block]:
     rows = result.agreement
     yield Heading(TITLES[1])
     yield Paragraph(
@@ -82,7 +75,7 @@ def _agreement(result: "Validation") -> Iterator[Block]:
     )
 
 
-def _bias(result: "Validation") -> Iterator[Block]:
+def _bias(result: Validation) -> Iterator[Block]:
     yield Heading(TITLES[2])
     yield Paragraph(
         "One assumption at a time is given up, in women exposed from 25 to 44. A formula keeps its stated "

@@ -1,15 +1,8 @@
 """The tables and sentences that the terminal and the report share."""
 
-from typing import TYPE_CHECKING
-
 import polars as pl
 
-from microsim.validation.agreement.check import FALSE_ALARM, summarise
-from microsim.validation.papers import count_by_paper
-from microsim.validation.papers.check import LEFT_OUT
-
-if TYPE_CHECKING:
-    from microsim.validation.results import Validation
+from microsim.validation import FALSE_ALARM, LEFT_OUT, Validation, count_by_paper, summarise
 
 PAPERS = {
     "williams-pullum-1975": "Williams and Pullum 1975",
@@ -26,7 +19,7 @@ BIAS_NOTE = (
 )
 
 
-def verdict(result: "Validation") -> str:
+def verdict(result: Validation) -> str:
     judged = result.papers.filter(pl.col("verdict") != LEFT_OUT).height
     checks = f"{judged} published results and {result.agreement.height} comparisons with the simulation"
     return (
@@ -36,14 +29,14 @@ def verdict(result: "Validation") -> str:
     )
 
 
-def papers_table(result: "Validation") -> pl.DataFrame:
+def papers_table(result: Validation) -> pl.DataFrame:
     counts = count_by_paper(result.papers)
     return counts.select(PAPER_NAME, "results", "as_printed", "misprint", "ocr", "left_out", "failed").rename(
         _words
     )
 
 
-def papers_note(result: "Validation") -> str:
+def papers_note(result: Validation) -> str:
     counts = count_by_paper(result.papers).drop("paper").sum().row(0, named=True)
     return (
         f"Of the {counts['passed']} that pass, {counts['by_formula']} go through a formula and "
@@ -52,7 +45,7 @@ def papers_note(result: "Validation") -> str:
     )
 
 
-def agreement_table(result: "Validation") -> pl.DataFrame:
+def agreement_table(result: Validation) -> pl.DataFrame:
     summary = summarise(result.agreement)
     return summary.select(
         "formula",
@@ -63,7 +56,7 @@ def agreement_table(result: "Validation") -> pl.DataFrame:
     )
 
 
-def agreement_note(result: "Validation") -> str:
+def agreement_note(result: Validation) -> str:
     return (
         f"A comparison fails beyond |z| = {result.agreement['z_limit'][0]:.2f}, which allows for their number: a "
         f"correct engine fails at most about one run in {1 / FALSE_ALARM:,.0f}."
@@ -84,14 +77,14 @@ def bias_table(bias: pl.DataFrame) -> pl.DataFrame:
     return cells.pivot("title", index="realism", values="cell")
 
 
-def bias_tables(result: "Validation") -> list[pl.DataFrame]:
+def bias_tables(result: Validation) -> list[pl.DataFrame]:
     """In halves, to fit a terminal or a page."""
     table = bias_table(result.bias)
     half = (table.width + 1) // 2
     return [table[:, :half], table.select("realism", *table.columns[half:])]
 
 
-def failures_table(result: "Validation") -> pl.DataFrame:
+def failures_table(result: Validation) -> pl.DataFrame:
     return result.failures.select("source", "formula", "case", "expected", "value", "z")
 
 

@@ -3,8 +3,10 @@
 import math
 import re
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import polars as pl
+if TYPE_CHECKING:
+    import polars as pl
 
 _SIGNIFICANT_DIGITS = 4
 
@@ -45,7 +47,7 @@ def _cell(value: object) -> str:
     return printable(str(value))
 
 
-def display_columns(frame: pl.DataFrame) -> list[Column]:
+def display_columns(frame: "pl.DataFrame") -> list[Column]:
     """Each column as text. Figures that are already text, such as '4.1 ± 0.2', count as numeric."""
     columns = []
     for series in frame.iter_columns():
