@@ -7,7 +7,7 @@ import pytest
 
 import microsim
 from microsim.calibration import jobs
-from microsim.scenario.catalogue import countries, find_shipped
+from microsim.scenario.catalogue import countries, find_shipped, standard_name
 from tests.browser import check_page
 
 
@@ -107,7 +107,7 @@ def test_the_output_replaces_no_input(cli, table, small_recipe):
 
 def test_list_shows_every_population_with_its_fit(cli):
     rows = {row["name"]: row for row in json.loads(cli("list", "--format", "json").out)}
-    assert set(rows) == {*countries(), "kazakhstan-1995", "textbook"} and len(countries()) == 126
+    assert set(rows) - set(countries()) == {"kazakhstan-1995", "textbook"} and len(rows) >= 128
     assert (rows["kenya"]["code"], rows["textbook"]["quality"], rows["fiji"]["lacks"]) == (
         "KEN",
         "not fitted",
@@ -137,7 +137,10 @@ def test_spellings_and_codes_find_a_country(typed, name):
 
 def test_every_name_and_code_finds_its_own_country_and_a_path_finds_none():
     for name, row in countries().items():
-        assert {find_shipped(text).stem for text in (name, row["title"], row["iso2"], row["iso3"])} == {name}
+        spellings = filter(
+            None, (name, row["title"], row["iso2"], row["iso3"], *row["other_names"].split(";"))
+        )
+        assert {standard_name(text) for text in spellings} == {name}
     assert [find_shipped(text) for text in ("kenya.toml", "./kenya", "shared/defaults", "")] == [None] * 4
 
 

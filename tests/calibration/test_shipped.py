@@ -14,13 +14,14 @@ from microsim.calibration.quality import is_plausible, label
 from microsim.calibration.targets import measure_all
 from microsim.calibration.uncertainty import fitted_problem
 from microsim.measures.arms import simulate_baseline
-from microsim.scenario.catalogue import countries
+from microsim.scenario.catalogue import countries, find_shipped
 
 pytestmark = pytest.mark.filterwarnings("ignore::microsim.MicrosimWarning")
 
 FOLDER = Path(__file__).parents[2] / "calibration"
 catalogue, ship = (runpy.run_path(str(FOLDER / f"{name}.py")) for name in ("catalogue", "ship"))
 TWELVE, miss = catalogue["TWELVE"], catalogue["miss"]
+SHIPPED = [name for name in countries() if find_shipped(name)]
 REFIT = "Run calibration/ship.py and calibration/catalogue.py."
 
 
@@ -47,7 +48,7 @@ def test_a_reference_fit_is_not_stale(name):
 
 @pytest.mark.slow
 def test_no_fit_is_stale():
-    stale = {name: drifted(microsim.load(name), 30_000, 126) for name in countries()}
+    stale = {name: drifted(microsim.load(name), 30_000, 126) for name in SHIPPED}
     assert not {name: rows for name, rows in stale.items() if rows}, REFIT
 
 
@@ -57,7 +58,7 @@ def test_a_small_change_to_the_model_would_be_noticed():
 
 
 @pytest.mark.parametrize(
-    "names", [TWELVE, pytest.param((*countries(), "kazakhstan-1995"), marks=pytest.mark.slow)]
+    "names", [TWELVE, pytest.param((*SHIPPED, "kazakhstan-1995"), marks=pytest.mark.slow)]
 )
 def test_fits_come_from_the_present_figures_priors_and_defaults(names):
     for name in names:
@@ -84,7 +85,7 @@ def test_the_twelve_meet_their_aims():
 
 
 def test_all_countries_meet_their_aims():
-    fits = [catalogue["shipped_fit"](name) for name in countries()]
+    fits = [catalogue["shipped_fit"](name) for name in SHIPPED]
     assert statistics.median(fit.asfr_rmse for fit in fits) <= 3
     assert statistics.mean(fit.asfr_rmse <= 8 for fit in fits) >= 0.95
     assert (

@@ -1,0 +1,69 @@
+"""Write the tables that the fits read, from the compiled tables of their publishers' figures.
+
+python -m calibration.extract
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import polars as pl
+
+from calibration.extract_lives import lives
+from calibration.extract_series import YEARS, series
+from calibration.extract_surveys import surveys, use
+from calibration.sources import HERE, significant, table
+from microsim.files.atomic import write_text
+
+_CREDIT = (
+    "# Sources: UN World Population Prospects 2019 and 2024; Guttmacher Institute Adding It Up 2019. "
+    "See ../README.md\n"
+)
+
+
+def names() -> list[str]:
+    """Countries with UN fertility, and with a survey of contraception or the figures of 2019."""
+    with_use = {*use().filter(indicator="cpr")["population"], *table("countries/targets")["population"]}
+    return sorted(with_use & set(table("history/wpp_fertility")["population"]))
+
+
+def undated(rows: pl.DataFrame) -> str:
+    lines = [f"{row['indicator']},{row['group']},{row['value']:.10g}\n" for row in rows.iter_rows(named=True)]
+    return "indicator,group,value\n" + "".join(lines) + _CREDIT
+
+
+def years_as_columns(rows: pl.DataFrame) -> str:
+    cells: dict[tuple[str, str], dict[int, str]] = {}
+    for _, year, indicator, group, value in rows.iter_rows():
+        text = f"{value:.0f}" if indicator == "women" else significant(value)
+        cells.setdefault((indicator, group), {})[year] = text
+    lines = [("indicator", "group", *map(str, YEARS))]
+    lines += [(*name, *(own.get(year, "") for year in YEARS)) for name, own in cells.items()]
+    return "".join(",".join(line) + "\n" for line in lines)
+
+
+def dated(rows: pl.DataFrame) -> str:
+    lines = [
+        f"{year},{indicator},{group},{significant(value)},{significant(tolerance, 2) if tolerance else ''},{source}\n"
+        for _, year, indicator, group, value, tolerance, source in rows.iter_rows()
+    ]
+    return "year,indicator,group,value,tolerance,source\n" + "".join(lines)
+
+
+def files() -> Iterator[tuple[Path, str]]:
+    """Each file and its text. A country with no rows of a kind has no file of that kind."""
+    kinds = {
+        "figures": (pl.concat([table("countries/targets"), table("countries/context")]), undated),
+        "series": (series(), years_as_columns),
+        "surveys": (surveys(), dated),
+        "lives": (lives(), dated),
+    }
+    wanted = pl.col("population").is_in(names())
+    for folder, (rows, text_of) in kinds.items():
+        for (name,), own in rows.filter(wanted).partition_by("population", as_dict=True).items():
+            yield HERE / folder / f"{name}.csv", text_of(own)
+
+
+if __name__ == "__main__":
+    for path, text in files():
+        path.parent.mkdir(exist_ok=True)
+        write_text(path, text)
