@@ -29,12 +29,12 @@ _USE = Tolerance(0.4, in_a_part=5, yields=False)
 _NEED = Tolerance(0.8, in_a_part=2.5)
 _FAILURE = Tolerance(0.2, 0.1)
 _REASONS = {
-    "wanted_pregnancy": "she wants to become pregnant",
-    "other_fertility": "she has little sex, has separated or cannot conceive",
-    "side_effects": "of side effects or health concerns",
-    "more_effective": "she wants a more effective method",
-    "other_method": "of the method's cost, availability or inconvenience",
-    "other": "of any other reason, or an unknown one",
+    "wanted_pregnancy": ("Wants a pregnancy", "she wants to become pregnant"),
+    "other_fertility": ("Has less need", "she has little sex, has separated or cannot conceive"),
+    "side_effects": ("Side effects or health", "of side effects or health concerns"),
+    "more_effective": ("Wants a more effective method", "she wants a more effective method"),
+    "other_method": ("Cost, access or inconvenience", "of the method's cost, availability or inconvenience"),
+    "other": ("Other reasons", "of any other reason, or an unknown one"),
 }
 _AVERTED = {
     "unintended_pregnancy": "unintended_pregnancies",
@@ -70,9 +70,9 @@ def _median_age(name: str, event: str, tolerance: float, **more: Any) -> Indicat
     return Indicator(name, YEARS, definition, By.ALL, ("25-49",), Tolerance(tolerance), 40, **more)
 
 
-def _postpartum(name: str, state: str) -> Indicator:
+def _postpartum(name: str, state: str, title: str) -> Indicator:
     definition = f"The time after a birth at which half of mothers are still {state}."
-    return Indicator(name, MONTHS, definition, tolerance=Tolerance(0.5), high=48)
+    return Indicator(name, MONTHS, definition, tolerance=Tolerance(0.5), high=48, title=title)
 
 
 _BIRTHS_PER_WOMAN: dict[str, Any] = {"shown_unit": "births per woman", "decimals": 2}
@@ -181,10 +181,29 @@ _CONTRACEPTION = (
         title="Using a modern method",
         shown_unit=_OF_WOMEN,
     ),
-    _share("using_to_limit", "Women who use a method and want no more children.", _NEED, part_of="cpr"),
-    _share("using_to_space", "Women who use a method and may want another child.", _NEED, part_of="cpr"),
     _share(
-        "ever_used", "Women who use a method or have ever used one.", Tolerance(2.5, 0, 1.5), above_one=True
+        "using_to_limit",
+        "Women who use a method and want no more children.",
+        _NEED,
+        part_of="cpr",
+        title="Using a method, and wanting no more",
+        shown_unit=_OF_WOMEN,
+    ),
+    _share(
+        "using_to_space",
+        "Women who use a method and may want another child.",
+        _NEED,
+        part_of="cpr",
+        title="Using a method, to wait",
+        shown_unit=_OF_WOMEN,
+    ),
+    _share(
+        "ever_used",
+        "Women who use a method or have ever used one.",
+        Tolerance(2.5, 0, 1.5),
+        above_one=True,
+        title="Have ever used a method",
+        shown_unit=_OF_WOMEN,
     ),
     _share(
         "unmet_need",
@@ -233,8 +252,9 @@ _EPISODES = (
             Tolerance(1, 0, 1.5),
             _METHODS,
             part_of="discontinuation_12m",
+            title=f"Stops in a year: {title.lower()}",
         )
-        for name, reason in _REASONS.items()
+        for name, (title, reason) in _REASONS.items()
     ),
     _share(
         "switching_12m",
@@ -268,7 +288,15 @@ _EPISODES = (
 )
 
 _LIVES = (
-    _share("in_union", "Women married or cohabiting.", Tolerance(1.5, in_a_part=2), _AGES, above_one=True),
+    _share(
+        "in_union",
+        "Women married or cohabiting.",
+        Tolerance(1.5, in_a_part=2),
+        _AGES,
+        above_one=True,
+        title="Married or cohabiting",
+        shown_unit=_OF_WOMEN,
+    ),
     _share(
         "in_union_by_18",
         "Women who were in a union before 18.",
@@ -276,7 +304,14 @@ _LIVES = (
         By.NOTHING,
         other_groups=("20-24",),
     ),
-    _share("never_had_sex", "Women who have never had sex.", Tolerance(1, 0, 2), _AGES),
+    _share(
+        "never_had_sex",
+        "Women who have never had sex.",
+        Tolerance(1, 0, 2),
+        _AGES,
+        title="Have never had sex",
+        shown_unit=_OF_WOMEN,
+    ),
     _share(
         "sex_last_4_weeks",
         "Women who had sex in the last four weeks, among those who ever have.",
@@ -288,9 +323,25 @@ _LIVES = (
         "infecund",
         "Women who have had sex, and are infecund by DHS's rule for unmet need.",
         Tolerance(1.5, 0, 2),
+        title="Infecund by the surveys' rule",
+        shown_unit=_OF_WOMEN,
     ),
-    _share("begun_childbearing", "Women who are mothers or pregnant.", Tolerance(1.5), _AGES),
-    _share("childless", "Women who have had no live birth.", Tolerance(1, 0.05), _AGES),
+    _share(
+        "begun_childbearing",
+        "Women who are mothers or pregnant.",
+        Tolerance(1.5),
+        _AGES,
+        title="Mothers or pregnant",
+        shown_unit=_OF_WOMEN,
+    ),
+    _share(
+        "childless",
+        "Women who have had no live birth.",
+        Tolerance(1, 0.05),
+        _AGES,
+        title="Childless",
+        shown_unit=_OF_WOMEN,
+    ),
     _share(
         "insusceptible",
         "Mothers still amenorrheic or abstaining, by months since the birth.",
@@ -334,9 +385,11 @@ _LIVES = (
         title="Birth intervals under 24 months",
         shown_unit="%",
     ),
-    _postpartum("median_amenorrhea", "amenorrheic"),
-    _postpartum("median_abstinence", "abstaining from sex"),
-    _postpartum("median_insusceptibility", "amenorrheic or abstaining"),
+    _postpartum("median_amenorrhea", "amenorrheic", "Median time without periods after a birth"),
+    _postpartum("median_abstinence", "abstaining from sex", "Median time without sex after a birth"),
+    _postpartum(
+        "median_insusceptibility", "amenorrheic or abstaining", "Median time insusceptible after a birth"
+    ),
     Indicator("completed_fertility", PER_WOMAN, "Children ever born to women who reach 50."),
     _share(
         "parity_at_50", "Women who reach 50, by children ever born. `0` is childlessness.", None, By.NOTHING

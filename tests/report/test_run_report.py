@@ -83,7 +83,7 @@ def test_notes_say_what_counts_refer_to():
         return " ".join(sentences.notes(Results(case(name))))
 
     assert "per year" in notes("cohort")
-    assert "totals over 2020-2026" in notes("calendar")
+    assert "from the year in which a policy starts to 2026" in notes("calendar")
     assert "no real numbers" in notes("no births")
     assert "simulation noise alone" in notes("cohort")
     assert "holds behaviour constant." in notes("cohort")
@@ -133,7 +133,10 @@ def test_lines_and_bars_are_the_tables_numbers():
     stacked = sum(bar.get_width() for bar in microsim.plot(run, "pregnancies").axes[0].patches)
     assert stacked == pytest.approx(sum(run.value("pregnancy_rate", arm=arm, year=2026) for arm in run.arms))
     fall = microsim.plot(run, "effects").axes[0].patches[0].get_width()
-    assert fall == pytest.approx(100 * (run.value("births", arm="need") / run.value("births") - 1))
+    before, after = (
+        sum(run.value("births", arm=arm, year=year) for year in range(2022, 2027)) for arm in run.arms
+    )
+    assert fall == pytest.approx(100 * (after / before - 1))
 
 
 def test_a_method_that_only_a_policy_has_is_drawn():

@@ -8,6 +8,7 @@ from microsim.measures.indicators import MEASURES
 from microsim.report.page import Block, BulletList, Heading, Paragraph, Preformatted, Table
 from microsim.report.runs.results import Results
 from microsim.report.table import titled
+from microsim.report.unknowns import ABORTION_KEYS
 from microsim.report.words import label, listed, number
 from microsim.scenario import Scenario
 from microsim.scenario.annotated import NO_SOURCE, annotated_toml
@@ -145,7 +146,9 @@ def assumptions(results: Results) -> Iterator[Block]:
         (
             name,
             _brief(_values(scenario, path)),
-            _for_groups(scenario, path, origins.get(_source(scenario, path), NO_SOURCE)),
+            "Assumption: there is no figure"
+            if results.withheld and path in ABORTION_KEYS
+            else _for_groups(scenario, path, origins.get(_source(scenario, path), NO_SOURCE)),
         )
         for path, name in _KEY_VALUES.items()
         if path in scenario.settings

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from microsim.measures.impact import COST_PER_AVERTED
 from microsim.policies.costs import COSTED
 from microsim.report.runs.results import Results
+from microsim.report.unknowns import NO_ABORTION_FIGURE
 from microsim.report.words import listed, method_name
 from microsim.results import ALL
 from microsim.runs.running import changes_of
@@ -16,7 +17,7 @@ _MOST_NAMED = 4
 
 
 def about_the_run(results: Results) -> list[str]:
-    return [*_population_year(results), *_like_groups(results), *_some_prices(results)]
+    return [*_unknowns(results), *_population_year(results), *_like_groups(results), *_some_prices(results)]
 
 
 def about_an_arm(results: Results, arm: str) -> list[str]:
@@ -26,6 +27,7 @@ def about_an_arm(results: Results, arm: str) -> list[str]:
         *_dates(results, results.scopes(arm)),
         *_survivors(results, arm, changes),
         *_uncosted(results, arm, changes),
+        *_on_assumed_abortion(results, changes),
     ]
     if changes and any(change.set or change.scale for change in changes) and results.changes_nothing(arm):
         said.append("No result differs from the baseline's: check the policy's values, dates and targets.")
@@ -38,6 +40,22 @@ def changes_since_fit(scenario: Scenario) -> Iterator[str]:
         keys[_MOST_NAMED - 1 :] = [f"{len(keys) - _MOST_NAMED + 1} more keys"]
     if keys:
         yield f"Changed since the fit: {listed(keys)}. The baseline may no longer match the data."
+
+
+def _unknowns(results: Results) -> Iterator[str]:
+    if results.withheld:
+        yield NO_ABORTION_FIGURE
+    if results.has_counts and results.amount("users") and not results.level("direct_cost"):
+        yield (
+            "There is no figure for the cost of contraception in this population, so no cost is shown. To use your "
+            "own, set costs.per_modern_user_year."
+        )
+
+
+def _on_assumed_abortion(results: Results, changes: tuple[Change, ...]) -> Iterator[str]:
+    paths = [path for change in changes for path in (*change.set, *change.scale)]
+    if results.withheld and any("abortion" in path for path in paths):
+        yield "The size of this policy's effect rests on an assumed level of abortion. Do not quote it."
 
 
 def _population_year(results: Results) -> Iterator[str]:

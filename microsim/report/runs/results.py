@@ -1,10 +1,14 @@
 """A run's table, indexed for the many look-ups that a summary or a report makes."""
 
+import copy
+import math
 from collections.abc import Iterable
 
 import polars as pl
 
 from microsim.report.estimate import Estimate
+from microsim.report.unknowns import OF_ABORTION, lacks_abortion_figure
+from microsim.report.words import label
 from microsim.results import AGE_BANDS, ALL, BASELINE
 from microsim.runs.running import Run, changes_of
 from microsim.scenario.policy import Scope
@@ -12,9 +16,12 @@ from microsim.scenario.rates import YearPath, tables_within
 
 
 class Results:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, *, whole: bool = False) -> None:
+        """Indicators that rest on no figure are withheld, unless the `whole` table is asked for."""
         self.run, self.scenario, self.years = run, run.scenario, run.scenario.years
         self.policies = run.arms[1:]
+        self.withheld = OF_ABORTION if lacks_abortion_figure(run.scenario) and not whole else frozenset()
+        self._since: int | None = None  # the first year that totals count, if that is not the run's first
         self._places = {
             key: place
             for place, key in enumerate(run.table.select("arm", "indicator", "group", "year").rows())
@@ -24,7 +31,27 @@ class Results:
         self, indicator: str, group: str = ALL, arm: str = BASELINE, year: int | None = None
     ) -> Estimate | None:
         """None where the indicator is undefined, as the method mix is without users."""
-        return self._estimate((arm, indicator, group, year), "value", "")
+        found = self._estimate((arm, indicator, group, year), "value", "")
+        if found and self.years and self._since and year is None and label(indicator).decimals is None:
+            first, last = self.years
+            yearly = [self.amount(indicator, group, arm, each) for each in range(first, last + 1)]
+            if math.isclose(sum(yearly), found.value, rel_tol=1e-6):  # not a mean or a ratio
+                return Estimate(sum(yearly[self._since - first :]), None)
+        return found
+
+    def during(self, *arms: str) -> "Results":
+        """The same results, with totals that leave out the years before any of these policies acts.
+
+        The arms are identical in those years, so a difference and its error are those of the whole run.
+        """
+        starts = [scope.start for arm in arms for scope in self.scopes(arm) or [Scope()]]
+        if not self.years or not starts or None in starts:
+            return self
+        differing = self.run.table.filter(pl.col("arm").is_in(arms), pl.col("difference") != 0)["year"]
+        since = min([*(start // 12 for start in starts if start), *differing.drop_nulls().unique()])
+        narrowed = copy.copy(self)
+        narrowed._since = since if self.years[0] < since <= self.years[1] else None
+        return narrowed
 
     def difference(self, indicator: str, group: str, arm: str, year: int | None) -> Estimate | None:
         return self._estimate((arm, indicator, group, year), "difference", "difference_")
@@ -36,7 +63,7 @@ class Results:
 
     def _estimate(self, key: tuple[str, str, str, int | None], column: str, prefix: str) -> Estimate | None:
         row = self.run.table.row(self._places[key], named=True) if key in self._places else {}
-        if row.get(column) is None:
+        if row.get(column) is None or key[1] in self.withheld:
             return None
         low, high = row.get(f"{prefix}parameter_low"), row.get(f"{prefix}parameter_high")
         # Where noise is all that the draws differ by, the range shrinks to a point, which would pass for certainty.
@@ -101,6 +128,9 @@ class Results:
 
     @property
     def counted_over(self) -> str:
+        if self.years and self._since:
+            last = self.years[1]
+            return f" over {self._since}-{last}" if self._since < last else f" in {last}"
         return self.period() or " a year"
 
     @property

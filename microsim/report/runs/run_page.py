@@ -109,7 +109,9 @@ def _numbers(results: Results) -> Iterator[Block]:
         yield from _tables([*tables.differences(results, arm), *tables.by_year(results, arm)])
         yield from _tables(tables.commodities(results, arm))
     yield Heading("In numbers: the baseline" if results.policies else "In numbers")
-    yield from _tables(tables.baseline(results))
+    yield from _tables(
+        [*tables.baseline(results), *tables.reasons_for_stopping(results), *tables.lives(results)]
+    )
 
 
 def _closed_form(results: Results) -> Iterator[Block]:

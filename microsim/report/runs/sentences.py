@@ -1,6 +1,8 @@
 """A run's findings and caveats in plain sentences."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 from microsim.policies import describe
@@ -39,8 +41,12 @@ class Finding(NamedTuple):
     detail: str = ""
 
 
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
 def _sentence(text: str) -> str:
-    return f"{text[0].upper()}{text[1:]}."
+    return f"{_capital(text)}."
 
 
 def extent(results: Results) -> str:
@@ -71,27 +77,41 @@ def what_it_does(results: Results, policy: Policy) -> str:
     return " ".join([*describe(policy, brief, baseline), *cautions.about_an_arm(results, policy.name)])
 
 
-def baseline_findings(results: Results) -> list[str]:
+def _rates_found(results: Results, year: int | None) -> list[str]:
     def rate(indicator: str) -> str:
-        return number(results.amount(indicator), label(indicator).decimals or 0)
+        return number(results.amount(indicator, year=year), label(indicator).decimals or 0)
+
+    findings, when = [], results.period(year) if year else ""
+    if results.level("tfr", year=year):
+        abortions = f" and {rate('tar')} abortions" if results.level("tar", year=year) else ""
+        findings.append(
+            f"at the rates{results.period(year) or ' simulated'}, a woman has {rate('tfr')} births{abortions} "
+            "between the ages of 15 and 50"
+        )
+    if results.level("mcpr", year=year):
+        findings.append(
+            f"among women aged 15-49{when}, {rate('mcpr')}% use a modern method and {rate('unmet_need')}% have an "
+            "unmet need for contraception"
+        )
+    return findings
+
+
+def baseline_findings(results: Results) -> list[str]:
+    results = results.during(*results.policies)
 
     def count(indicator: str) -> str:
         return spoken(results.amount(indicator), three_digits(results.amount(indicator)))
 
-    findings = []
-    if results.level("tfr"):
-        findings.append(
-            f"at the rates{results.period() or ' simulated'}, a woman has {rate('tfr')} births and "
-            f"{rate('tar')} abortions between the ages of 15 and 50"
-        )
-    if results.level("mcpr"):
-        findings.append(
-            f"among women aged 15-49, {rate('mcpr')}% use a modern method and {rate('unmet_need')}% have an "
-            "unmet need for contraception"
-        )
+    years: Iterable[int | None] = (
+        dict.fromkeys(results.years) if results.years and results.has_paths else [None]
+    )
+    by_year = [_rates_found(results, year) for year in years]
+    findings = [". ".join(map(_capital, filter(None, alike))) for alike in zip_longest(*by_year)]
     if pregnancies := results.amount("pregnancy_rate"):
         unintended = results.amount("unintended_pregnancy_rate") / pregnancies
-        findings.append(f"of all pregnancies, {number(100 * unintended, 0)}% are unintended")
+        findings.append(
+            f"of all pregnancies{results.period()}, {number(100 * unintended, 0)}% are unintended"
+        )
     unsafe = f" ({count('unsafe_abortions')} of them unsafe)" * bool(results.amount("unsafe_abortions"))
     counts = [
         f"{count(name)} {label(name).name.lower()}{unsafe * (name == 'abortions')}"
@@ -169,6 +189,7 @@ def policy_findings(results: Results, arm: str) -> list[Finding]:
     """Each difference from the baseline that is larger than the noise, then those that are not."""
     if not results.has_errors:
         return [Finding("Too few women were simulated to tell this policy's effect from noise.")]
+    results = results.during(arm)
     indicators = (*OUTCOMES, "direct_cost", "tfr", "mcpr") if results.has_counts else tuple(_RATES)
     findings, unclear, unchanged = [], [], []
     for indicator, group in [*_aimed_at(results, arm), *((name, ALL) for name in indicators)]:
@@ -233,8 +254,12 @@ def _counts(results: Results) -> str:
     if not results.has_counts:
         return "The scenario has no population.women, so it gives rates, and no real numbers of births or deaths."
     if results.years:
-        early = " They include any years before a policy starts." if results.policies else ""
-        return f"Numbers are totals{results.period()} for the real population of women aged 15-49.{early}"
+        if any(results.during(arm).counted_over != results.counted_over for arm in results.policies):
+            return (
+                "Numbers are totals for the real population of women aged 15-49, from the year in which a policy "
+                f"starts to {results.years[1]}. In the full table, totals cover the whole run."
+            )
+        return f"Numbers are totals{results.period()} for the real population of women aged 15-49."
     return (
         "Numbers are per year, for the real population of women aged 15-49, as if each had lived her whole "
         "life under these conditions."

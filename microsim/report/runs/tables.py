@@ -1,13 +1,14 @@
 """The tables that the terminal summary and the report share."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from microsim.measures.impact import COST_PER_AVERTED
 from microsim.report.estimate import Estimate
 from microsim.report.runs.results import Results
 from microsim.report.table import Cell, Number, Titled, estimated, span, titled
 from microsim.report.words import decimals_for, label, method_name, three_digits
-from microsim.results import AGE_BANDS, ALL, BASELINE, KEY_RATES
+from microsim.results import AGE_BANDS, ALL, BASELINE, CATALOGUE, KEY_RATES
 
 _HEADLINES = (
     *("tfr", "wanted_tfr", "tar", "unintended_pregnancy_rate", "cpr", "mcpr", "unmet_need"),
@@ -15,6 +16,18 @@ _HEADLINES = (
 )
 OUTCOMES = ("births", "unintended_pregnancies", "abortions", "unsafe_abortions", "maternal_deaths")
 _COUNTS = (*OUTCOMES, "dalys", "new_users", "cyp", "direct_cost")
+_LIVES = (
+    *(
+        (name, ALL)
+        for name in ("never_had_sex", "median_age_first_sex", "median_age_first_union", "in_union")
+    ),
+    ("begun_childbearing", "15-19"),
+    *((name, ALL) for name in ("ideal_children", "children_ever_born")),
+    *((name, "45-49") for name in ("children_ever_born", "childless")),
+    *((name, ALL) for name in ("infecund", "ever_used", "using_to_space", "using_to_limit")),
+    *((name, ALL) for name in ("median_amenorrhea", "median_abstinence", "median_insusceptibility")),
+    *((name, ALL) for name in ("short_birth_intervals", "under5_mortality")),
+)
 IN_UNION = "in_union"
 _MILLION = 1e6
 _OVER_DRAWS = "Range over parameters"
@@ -90,8 +103,55 @@ def by_group(results: Results) -> list[Titled]:
     return titled(f"By group{results.period()}", ["Group", *shown], zip(groups, *columns, strict=True))
 
 
+def over_time(results: Results) -> list[Titled]:
+    """Where the baseline moves, an average over the run says little."""
+    if not results.years or results.years[0] == results.years[1] or not results.has_paths:
+        return []
+    first, last = results.years
+    step = 1 if last - first <= 6 else 5 if last - first <= 40 else 10
+    years = sorted({first, last, *range(first + -first % step, last, step)})
+    shown = {
+        "Births per woman": ("tfr", ALL),
+        "Abortions per woman": ("tar", ALL),
+        "Modern use, % in union": ("mcpr", IN_UNION),
+        "Unmet need, % in union": ("unmet_need", IN_UNION),
+    }
+    columns = [
+        _column([results.level(name, group, year=year) for year in years], label(name).decimals)
+        for name, group in shown.values()
+    ]
+    return titled("Through time", ["Year", *shown], zip(map(str, years), *columns, strict=True))
+
+
+def lives(results: Results) -> list[Titled]:
+    """What a reader can set beside a survey's report."""
+    rows: list[list[Cell]] = []
+    for indicator, group in _LIVES:
+        if found := results.level(indicator, group):
+            ages = "" if group == ALL else f", at ages {group}"
+            shown = label(indicator)
+            name = replace(shown, name=shown.name + ages)
+            rows.append([str(name), estimated(found, decimals_for([found], shown.decimals))])
+    return titled(f"Women's lives{results.period()}", ["Indicator", "Value"], rows)
+
+
+def reasons_for_stopping(results: Results) -> list[Titled]:
+    reasons = [name for name in CATALOGUE if name.startswith("discontinuation_12m_")]
+    names = {
+        "failure_12m": "Became pregnant while using",
+        **{name: label(name).name.rpartition(": ")[2].capitalize() for name in reasons},
+        "discontinuation_12m": "Any reason",
+        "switching_12m": "Any reason, and moved to another method",
+    }
+    found = {words: level for name, words in names.items() if (level := results.level(name))}
+    rows = zip(found, _column(list(found.values()), 1), strict=True)
+    title = f"Stopping a method within a year{results.period()}: percent of episodes of use"
+    return titled(title, ["Reason", "All methods"], rows)
+
+
 def baseline(results: Results) -> list[Titled]:
-    return [table for tables in (headlines, by_age, by_method, by_group) for table in tables(results)]
+    parts = (over_time, headlines, by_age, by_method, by_group)
+    return [table for tables in parts for table in tables(results)]
 
 
 def _differences(
@@ -135,7 +195,7 @@ def _overall(results: Results, indicators: Iterable[str]) -> list[tuple[str, str
 
 
 def differences(results: Results, arm: str) -> list[Titled]:
-    year = results.year_of_effect([arm])
+    results, year = results.during(arm), results.year_of_effect([arm])
     rates = _overall(results, [*KEY_RATES, *(["users"] if results.has_counts else [])])
     rates.insert(KEY_RATES.index("mcpr") + 1, ("Using a modern method (% in union)", "mcpr", IN_UNION))
     tables = _differences(results, arm, f"Yearly rates at ages 15-49{results.period(year)}", year, rates)
@@ -190,6 +250,7 @@ def _cost_per_outcome(results: Results, arm: str) -> list[Titled]:
 
 
 def commodities(results: Results, arm: str) -> list[Titled]:
+    results = results.during(arm)
     wanted = [(method_name(method), "commodities", method) for method in results.methods([arm, BASELINE])]
     title = f"Commodities{results.counted_over}: cycles, doses, pieces or procedures"
     return _differences(results, arm, title, None, wanted, "Method") if results.has_counts else []

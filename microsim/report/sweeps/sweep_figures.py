@@ -142,7 +142,7 @@ def plot_sweep(
     sweep: Sweep, indicator: str, path: FilePath | None = None, *, arm: str = BASELINE, key: str | None = None
 ) -> matplotlib.figure.Figure:
     """An indicator, or a policy's effect on it, against a key: as curves, a heat map or a cloud of points."""
-    arms = sweep_tables.by_arm(sweep)
+    arms = sweep_tables.by_arm(sweep, whole=True)
     responses = {response.indicator: response for response in arms.get(arm, [])}
     for kind, name, valid in (
         ("arm", arm, arms),

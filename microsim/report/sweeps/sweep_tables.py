@@ -3,6 +3,7 @@
 from microsim.report.estimate import Estimate
 from microsim.report.runs.cautions import changes_since_fit
 from microsim.report.table import Cell, Number, Titled, estimated, titled
+from microsim.report.unknowns import NO_ABORTION_FIGURE, OF_ABORTION, lacks_abortion_figure
 from microsim.report.words import decimals_for, label, plural, three_digits
 from microsim.results import BASELINE
 from microsim.sweeps import Response, Sweep
@@ -21,10 +22,17 @@ def arm_title(arm: str) -> str:
     return "The baseline" if arm == BASELINE else f"{arm}: differences from the baseline"
 
 
-def by_arm(sweep: Sweep) -> dict[str, list[Response]]:
+def _withheld(sweep: Sweep) -> frozenset[str]:
+    lacking = lacks_abortion_figure(sweep.scenario, sweep.keys)
+    return OF_ABORTION.intersection(sweep.indicators) if lacking else frozenset()
+
+
+def by_arm(sweep: Sweep, *, whole: bool = False) -> dict[str, list[Response]]:
+    """Indicators that rest on no figure are withheld, unless the `whole` sweep is asked for."""
     arms: dict[str, list[Response]] = {}
     for response in sweep.responses:
-        arms.setdefault(response.arm, []).append(response)
+        if whole or response.indicator not in _withheld(sweep):
+            arms.setdefault(response.arm, []).append(response)
     return arms
 
 
@@ -63,6 +71,7 @@ def ranking_table(sweep: Sweep, arm: str) -> list[Titled]:
     rows = [
         [indicator, key, Number(share, 1), Number(swing, three_digits(swing))]
         for indicator, key, share, swing in ranked.rows()
+        if indicator not in _withheld(sweep)
     ]
     headings = ["Indicator", "Key", "% of variance", "Swing"]
     return titled("What matters most", headings, rows if len(sweep.keys) > 1 else [])
@@ -89,6 +98,8 @@ def notes(sweep: Sweep) -> list[str]:
         said.append("The scenario has no population.women, so counts are not of real women.")
     elif counted and not dated:
         said.append("Counts are per year.")
+    if _withheld(sweep):
+        said.append(NO_ABORTION_FIGURE)
     if not sweep.responses:
         said.append("These indicators have no row for all women. --format csv gives the rows that they have.")
     return [*said, *changes_since_fit(sweep.scenario)]

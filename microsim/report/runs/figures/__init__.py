@@ -8,7 +8,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from microsim._version import __version__
-from microsim.errors import InputError, suggestion
+from microsim.errors import InputError, caveat, suggestion
 from microsim.files.text import FilePath
 from microsim.report.folder import check_folder, write_together
 from microsim.report.runs.figures import bars, life_lines, lines
@@ -28,7 +28,9 @@ class Plot:
 
 
 def _by_age(indicator: str, shows: str) -> Plot:
-    return Plot(partial(lines.by_age, indicator), f"{shows} by age")
+    return Plot(
+        partial(lines.by_age, indicator), f"{shows} by age", lambda results: indicator not in results.withheld
+    )
 
 
 def _trend(indicator: str, shows: str, counted: bool = False) -> Plot:
@@ -36,7 +38,10 @@ def _trend(indicator: str, shows: str, counted: bool = False) -> Plot:
         partial(lines.trend, indicator),
         f"{shows} by year",
         lambda results: (
-            results.years and results.years[0] < results.years[1] and (results.has_counts or not counted)
+            results.years
+            and results.years[0] < results.years[1]
+            and (results.has_counts or not counted)
+            and indicator not in results.withheld
         ),
     )
 
@@ -90,10 +95,14 @@ def plot(
 
     It shows the baseline and the policies named in `arms`: by default the first six.
     """
-    results = Results(run)
+    results = Results(run, whole=True)
     if figure not in (names := figure_names(results)):
         advice = f"It has: {', '.join(names)}." if figure in PLOTS else suggestion(figure, names)
         raise InputError(f"This run has no figure '{figure}'. {advice}")
+    if figure not in figure_names(Results(run)):
+        caveat("There is no figure for abortion in this population, so the level drawn is an assumption.")
+    else:
+        results = Results(run)
     drawn = PLOTS[figure].draw(results, choose_policies(results, arms))
     if path is not None:
         save_figure(drawn, path)

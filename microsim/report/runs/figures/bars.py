@@ -46,14 +46,18 @@ def _clustered(
 def effects(results: Results, policies: Sequence[str]) -> Figure:
     """Relative changes need no real population: the weights cancel."""
     indicators = [indicator for indicator in OUTCOMES if results.amount(indicator)]
+    during = {arm: results.during(arm) for arm in policies}
+    periods = {own.counted_over if results.years else "" for own in during.values()} or {results.period()}
 
     def relative(indicator: str, arm: str) -> tuple[float, float]:
-        change, percent = results.difference(indicator, ALL, arm, None), results.amount(indicator) / 100
-        return (change.value / percent, (change.se or 0) / percent) if change else (np.nan, np.nan)
+        change, percent = results.difference(indicator, ALL, arm, None), during[arm].amount(indicator) / 100
+        return (
+            (change.value / percent, (change.se or 0) / percent) if change and percent else (np.nan, np.nan)
+        )
 
     return _clustered(
         "What each policy changes" if len(policies) > 1 else "What the policy changes",
-        f"% change from the baseline's total{results.period()}",
+        f"% change from the baseline's total{periods.pop() if len(periods) == 1 else ' since each began'}",
         [label(indicator).name for indicator in indicators],
         policies,
         {arm: [relative(indicator, arm) for indicator in indicators] for arm in policies},
@@ -88,11 +92,17 @@ def pregnancies(results: Results, policies: Sequence[str]) -> Figure:
         max(_MARGINS + 1.3 * _BAR * (places[-1] + 1), 2.2),
     )
     left, keys = np.zeros(len(rows)), []
-    for outcome, colour in OUTCOME_COLOURS.items():
-        rates = [results.amount("pregnancy_rate", f"{wish}/{outcome}", arm, year) for wish, arm in rows]
+    kinds = {outcome.capitalize(): ([outcome], colour) for outcome, colour in OUTCOME_COLOURS.items()}
+    if results.withheld:
+        kinds = {"Birth": kinds["Birth"], "No live birth": (list(OUTCOME_COLOURS)[1:], LIGHT_GREY)}
+    for name, (outcomes, colour) in kinds.items():
+        rates = [
+            sum(results.amount("pregnancy_rate", f"{wish}/{outcome}", arm, year) for outcome in outcomes)
+            for wish, arm in rows
+        ]
         if any(rates):
             axes.barh(places, rates, 0.75, left, color=colour, edgecolor="white", linewidth=0.5)
-            keys.append((Patch(color=colour), outcome.capitalize()))
+            keys.append((Patch(color=colour), name))
             left += rates
     lay_on_side(axes, [short(arm, 22) if policies else wish.capitalize() for wish, arm in rows], places)
     for place, intention in zip(places[:: len(arms)], INTENTIONS if policies else (), strict=False):
