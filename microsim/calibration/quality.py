@@ -10,11 +10,10 @@ from microsim.calibration.behaviour import rounded
 from microsim.calibration.targets import MISSED_BEYOND, Target, measure_all
 from microsim.measures.table import standard_error
 from microsim.measures.totals import Totals
-from microsim.results import ALL
+from microsim.results import ABORTION, ALL
 from microsim.scenario import Scenario
 
 POOR, DOUBTFUL = "The fit is poor:", "Results on unintended pregnancy are doubtful:"
-ABORTION = ("abortion_rate", "tar", "abortion_ratio")
 _HEADLINES = ("tfr", "cpr", "mcpr", "unmet_need", *ABORTION)
 _POOR_ASFR = 3.2  # root mean square error in tolerances: 8 per 1,000 by default
 # Assumed bounds of what populations show.

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from microsim.calibration.quality import ABORTION
+from microsim.results import ABORTION
 from microsim.scenario import Scenario
 from microsim.scenario.scenario import changed_since_fit
 

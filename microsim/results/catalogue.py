@@ -481,5 +481,7 @@ _AMOUNTS = (
 CATALOGUE: dict[str, Indicator] = {
     each.name: each for each in (*_FERTILITY, *_CONTRACEPTION, *_EPISODES, *_LIVES, *_EQUATION, *_AMOUNTS)
 }
+# The figures that tell a fit how common abortion is.
+ABORTION = ("abortion_rate", "tar", "abortion_ratio")
 # The rates that sum up a population, where a reader asks for none by name.
 KEY_RATES = ("tfr", "tar", "unintended_pregnancy_rate", "mcpr", "unmet_need")
