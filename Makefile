@@ -2,17 +2,30 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: demo test test-slow lint benchmark
+# A file's tests stay with one worker and share their fixtures. tests/conftest.py puts the long files first.
+PYTEST = $(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder
+# Without this, every worker would compile the kernel for itself.
+COMPILE = $(BIN)/python -c "import microsim; microsim.run('textbook', women=1).histories(1)"
+
+.PHONY: demo test test-slow test-all compile lint benchmark
 
 demo: .venv/base.installed
 	$(BIN)/microsim run runs/kenya-unmet-need.toml --out out
 
 test: .venv/test.installed
-	$(BIN)/pytest -n auto -m "not slow"
+	$(COMPILE)
+	$(PYTEST) -m "not slow"
 
 # Needs Chromium and R too; docs/contributing.md says how to get them.
 test-slow: .venv/dev.installed
-	$(BIN)/pytest -n auto -m slow
+	$(COMPILE)
+	$(PYTEST) -m slow
+
+test-all: compile
+	$(PYTEST) --durations=25
+
+compile: .venv/dev.installed
+	$(COMPILE)
 
 lint: .venv/dev.installed
 	$(BIN)/ruff check .
@@ -22,11 +35,15 @@ lint: .venv/dev.installed
 benchmark: .venv/dev.installed
 	$(BIN)/python benchmarks/run.py
 
-.venv/base.installed: pyproject.toml
+$(BIN)/pip:
 	$(PYTHON) -m venv .venv
+
+.venv/base.installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/%.installed: .venv/base.installed
-	$(BIN)/pip install --quiet --editable ".[$*]"
+# uv is many times quicker than pip, but does not read pip's settings, so pip takes over where it fails.
+.venv/%.installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet "uv>=0.8,<1"
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable ".[$*]" || $(BIN)/pip install --quiet --editable ".[$*]"
 	touch $@

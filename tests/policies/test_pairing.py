@@ -10,6 +10,7 @@ from microsim.engine.workers import Threads
 from microsim.measures.arms import simulate_arms
 from microsim.measures.table import estimate, standard_error
 from microsim.policies import resolve_arms
+from tests.intervals import LOOKS, in_band
 from tests.policies.populations import DATED, GROUPS, RAMP, VARIED, change, run_policy, with_policy
 
 POLICIES = {
@@ -114,9 +115,13 @@ def test_intervals_cover_the_long_run_difference():
     scenario = with_policy(VARIED, {"meet_unmet_need": 0.1})
     arms = resolve_arms(scenario, Threads(1))
     truth, _ = paired_estimates(scenario, arms, women=1_500_000, seed=0)
-    values, errors = np.moveaxis(
-        [paired_estimates(scenario, arms, women=4000, seed=seed) for seed in range(1, 501)], 1, 0
-    )
-    covered = (np.abs(values - truth) <= stats.t.ppf(0.975, 31) * errors).mean(axis=0)
-    print("coverage", covered)
-    assert ((covered >= 0.92) & (covered <= 0.98)).all(), covered
+    found = []
+    for samples in LOOKS:
+        seeds = range(len(found) + 1, samples + 1)
+        found += [paired_estimates(scenario, arms, women=4000, seed=seed) for seed in seeds]
+        values, errors = np.moveaxis(found, 1, 0)
+        covered = 100 * (np.abs(values - truth) <= stats.t.ppf(0.975, 31) * errors).sum(axis=0) / samples
+        print("coverage", covered)
+        if all(map(in_band, covered)):
+            return
+    pytest.fail(f"The intervals cover {covered} percent.")

@@ -2,14 +2,19 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from numba.core.caching import UserProvidedCacheLocator
 from typer.main import get_command
 
+import microsim
 from microsim.cli.main import app
+from microsim.engine.kernel.compiler import fingerprint
+from microsim.engine.kernel.entry import live_all
 
 ROOT = Path(__file__).parents[2]
 COMMANDS = [
@@ -32,16 +37,25 @@ def call(*command, **options):
     return done.stdout
 
 
+def lend_the_compiled_kernel(package, cache):
+    """Numba files a kernel under the path of its source, so the installed copy would compile it again."""
+    microsim.run("textbook", women=1)
+    place = UserProvidedCacheLocator.get_suitable_cache_subpath(package / "engine" / "kernel" / "entry.py")
+    shutil.copytree(live_all.stats.cache_path, cache / fingerprint() / place)
+    return str(cache)
+
+
 def test_every_command_is_tried():
     assert {command.split()[0] for command in COMMANDS} == set(get_command(app).commands)
 
 
 @pytest.mark.slow
 def test_installed_wheel_runs_every_command(tmp_path):
-    call(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT)
-    call(sys.executable, "-m", "venv", tmp_path / "environment")
+    uv = (sys.executable, "-m", "uv", "--quiet")
+    call(*uv, "build", "--python", sys.executable, "--wheel", "--out-dir", tmp_path, ROOT)
+    call(sys.executable, "-m", "venv", "--without-pip", tmp_path / "environment")
     programs = tmp_path / "environment" / "bin"
-    call(programs / "pip", "install", "--quiet", "--no-compile", *tmp_path.glob("*.whl"))
+    call(*uv, "pip", "install", "--python", programs / "python", *tmp_path.glob("*.whl"))
     (package,) = (tmp_path / "environment").glob("lib/*/site-packages/microsim")
     files = {path: path.stat().st_mtime_ns for path in package.rglob("*")}
     for path in (package, *files):
@@ -54,6 +68,7 @@ def test_installed_wheel_runs_every_command(tmp_path):
     environment = {name: value for name, value in os.environ.items() if name not in unset}
     # Permissions do not stop root, so Python's own caches go elsewhere and the files are compared afterwards.
     environment["PYTHONPYCACHEPREFIX"] = str(tmp_path / "bytecode")
+    environment["MICROSIM_CACHE"] = lend_the_compiled_kernel(package, tmp_path / "cache")
     try:
         for command in COMMANDS:
             call(programs / "microsim", *command.split(), cwd=work, env=environment)

@@ -13,23 +13,29 @@ from microsim.synthetic.interview import interview
 from microsim.synthetic.recode import recode
 from microsim.synthetic.sampling import draw_sample
 from microsim.synthetic.truth import find_truth
+from tests.intervals import LOOKS
 from tests.synthetic.populations import GROUPS, VARIED, by_name, estimates, population_of
 
 MAIN = ("tfr", "tar", "cpr", "unmet_need", "failure_12m")
 UNSTRATIFIED = "ignoring strata"
-SURVEYS = 500
 
 
-def study(scenario, women=2500, truth_women=600_000):
+def studies(scenario, women=2500, truth_women=600_000):
+    """Yields the results so far after each of the numbers of surveys in LOOKS."""
     population = population_of(scenario)
     truth = by_name(find_truth(population, truth_women, "baseline", Threads(1), only=MAIN))
     found = {}
-    for seed in range(1, SURVEYS + 1):
+    for seed in range(1, LOOKS[-1] + 1):
         frame = _survey(population.with_seed(seed), women)
         for name, estimate in estimates(frame, *MAIN).items():
             found.setdefault((name, "linearised"), []).append(estimate)
         as_dhs = by_name(microsim.indicators(frame, indicators=["tfr"], groups=["all"]))
         found.setdefault(("tfr", UNSTRATIFIED), []).append(as_dhs["tfr"])
+        if seed in LOOKS:
+            yield _summary(found, truth)
+
+
+def _summary(found, truth):
     rows = []
     for (name, kind), pairs in found.items():
         (values, errors), (true, true_error) = np.array(pairs).T, truth[name]
@@ -37,9 +43,10 @@ def study(scenario, women=2500, truth_women=600_000):
             {
                 "indicator": name,
                 "errors": kind,
+                "surveys": len(values),
                 "truth": true,
                 "bias": values.mean() - true,
-                "bias_se": np.hypot(values.std() / SURVEYS**0.5, true_error),
+                "bias_se": np.hypot(values.std() / len(values) ** 0.5, true_error),
                 "spread": values.std(ddof=1),
                 "mean_se": errors.mean(),
                 "coverage": 100 * (np.abs(values - true) <= 1.96 * errors).mean(),
@@ -57,4 +64,4 @@ def _survey(population, women):
 
 
 if __name__ == "__main__":
-    print(study(sys.argv[1] if sys.argv[1:] else microsim.load(VARIED, GROUPS)))
+    print(next(studies(sys.argv[1] if sys.argv[1:] else microsim.load(VARIED, GROUPS))))

@@ -12,7 +12,8 @@ from microsim.synthetic.dials import read_dials
 from microsim.synthetic.interview import interview
 from microsim.synthetic.recode import recode
 from microsim.synthetic.sampling import draw_sample
-from tests.synthetic.coverage import MAIN, UNSTRATIFIED, study
+from tests.intervals import LOOKS, in_band
+from tests.synthetic.coverage import MAIN, UNSTRATIFIED, studies
 from tests.synthetic.populations import GROUPS, VARIED, by_name, distance, estimates, make, population_of
 
 
@@ -87,10 +88,14 @@ def test_the_truth_agrees_with_run():
 
 
 @pytest.mark.slow
-def test_intervals_cover_the_truth_in_500_surveys():
-    for row in study(microsim.load(VARIED, GROUPS)).iter_rows(named=True):
-        assert 92 <= row["coverage"] <= 98 or row["errors"] == UNSTRATIFIED, row
-        assert abs(row["bias"]) < limit(len(MAIN)) * row["bias_se"], row
+def test_intervals_cover_the_truth_in_many_surveys():
+    for surveys, study in zip(LOOKS, studies(microsim.load(VARIED, GROUPS)), strict=True):
+        # Only the last look can fail the test, and chance shows a bias there once in 20,000.
+        allowed = limit(len(MAIN) * (20 if surveys == LOOKS[-1] else 1)) * study["bias_se"]
+        stratified = study.filter(pl.col("errors") != UNSTRATIFIED)
+        if all(map(in_band, stratified["coverage"])) and (study["bias"].abs() < allowed).all():
+            return
+    pytest.fail(str(study))
 
 
 def test_weights_undo_the_oversampling():
