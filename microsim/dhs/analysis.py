@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from microsim.dhs import durations, equation, life_tables, prevalence, rates
+from microsim.dhs import durations, equation, life_course, life_tables, mortality, onsets, prevalence, rates
 from microsim.dhs.episodes import Episodes, UnusableCalendarError, read_episodes
 from microsim.dhs.groups import areas, standard_group, union_group
 from microsim.dhs.reading import read_survey
@@ -18,7 +18,10 @@ from microsim.errors import InputError, suggestion
 INDICATORS = (
     *rates.INDICATORS,
     *prevalence.INDICATORS,
+    *life_course.INDICATORS,
+    *onsets.INDICATORS,
     *durations.INDICATORS,
+    *mortality.INDICATORS,
     *life_tables.INDICATORS,
     *equation.INDICATORS,
 )
@@ -93,6 +96,10 @@ def _fill(table: Table, survey: Survey, window_months: int) -> None:
     prevalence.add_prevalence(survey, wanted_areas, table)
     durations.add_birth_intervals(survey, wanted_areas + in_union, table)
     durations.add_postpartum(survey, wanted_areas + in_union, table)
+    durations.add_short_intervals(survey, wanted_areas, table)
+    durations.add_sex_after_birth(survey, wanted_areas, table)
+    onsets.add_onsets(survey, wanted_areas, table)
+    mortality.add_mortality(survey, wanted_areas, table)
     if episodes is not None and table.wants(*life_tables.INDICATORS):
         life_tables.add_life_tables(survey, wanted_areas, table, episodes)
 

@@ -7,16 +7,18 @@ import numpy as np
 from microsim.dhs.codes import Outcome
 from microsim.dhs.estimate import Estimate, join
 from microsim.dhs.groups import POSTPARTUM_BANDS, Area, cross, with_ages
+from microsim.dhs.life_course import lacking_for_recent_sex, sex_in_last_4_weeks
+from microsim.dhs.medians import median
 from microsim.dhs.rates import BIRTHS
 from microsim.dhs.survey import BANDS, BLANK, Integers, Mask, Survey, between
 from microsim.dhs.table import Table
-from microsim.dhs.variance import Design
 
 INDICATORS = (
     "median_birth_interval",
     *("median_amenorrhea", "median_abstinence", "median_insusceptibility", "insusceptible"),
+    *("birth_intervals_below", "sex_last_4_weeks_postpartum"),
 )
-_Z_95 = 1.959964
+_LIMITS = (12, 18, 24, 30, 36, 42, 48, 60, 72, 96, 120)  # months between births
 
 
 def _groups(survey: Survey, areas: list[Area], table: Table, mother: Integers) -> Iterator[tuple[str, Mask]]:
@@ -35,8 +37,8 @@ def add_birth_intervals(survey: Survey, areas: list[Area], table: Table) -> None
     mother, interval = recent_intervals(survey)
     for name, members in _groups(survey, areas, table, mother):
         if survey.weight[mother[members]].any():
-            median = _median(table.design, mother[members], interval[members])
-            table.add("median_birth_interval", name, median, members.sum())
+            middle = median(table.design, mother[members], interval[members])
+            table.add("median_birth_interval", name, middle, members.sum())
 
 
 def recent_intervals(survey: Survey) -> tuple[Integers, Integers]:
@@ -53,26 +55,45 @@ def recent_intervals(survey: Survey) -> tuple[Integers, Integers]:
     return births.woman[recent], interval[recent]
 
 
-def _median(design: Design, mother: Integers, months: Integers) -> Estimate:
-    """Interpolated within the median month.
+def add_short_intervals(survey: Survey, areas: list[Area], table: Table) -> None:
+    """Over whole birth histories, with twins as one delivery."""
+    if not table.can_give(["birth_intervals_below"], survey.lacks(*BIRTHS)):
+        return
+    if not survey.holds_every_birth:
+        table.note(["the later slots of the birth history"], ["birth_intervals_below"])
+        return
+    births = survey.births
+    mother, date = births.woman[births.distinct], births.date[births.distinct]
+    closed = (mother[:-1] == mother[1:]) & between(survey.band[mother[1:]], 0, BANDS - 1)
+    mother, cell = mother[1:][closed], np.searchsorted(_LIMITS, -np.diff(date)[closed], side="right")
+    cells = len(_LIMITS) + 1
+    for area in areas:
+        kept = area.members[mother]
+        below = table.design.totals(mother[kept], cell[kept], cells).combined(np.tri(cells))
+        names = [cross(area.name, f"months_{limit}") for limit in _LIMITS]
+        table.add("birth_intervals_below", names, below[:-1] / below[-1] * 100, kept.sum())
 
-    Reports heap on round numbers, so one month's share says little about the density. The error therefore
-    comes from the width of Woodruff's interval.
-    """
-    weights = np.bincount(months, design.weight[mother])
-    share = weights / weights.sum()
-    cumulative = np.cumsum(share)
 
-    def quantile(level: float) -> float:
-        level = min(max(level, 1e-9), 1 - 1e-9)
-        month = int(np.searchsorted(cumulative, level - 1e-12))
-        return month + 1 - (cumulative[month] - level) / share[month]
-
-    median = quantile(0.5)
-    below = (design.totals(mother, 0, 1, np.clip(median - months, 0, 1)) / design.totals(mother, 0, 1))[0]
-    margin = _Z_95 * float(design.standard_error(below))
-    slope = (quantile(0.5 + margin) - quantile(0.5 - margin)) / (2 * margin) if margin > 1e-9 else 0.0
-    return Estimate(np.asarray(median), -slope * below.influence)
+def add_sex_after_birth(survey: Survey, areas: list[Area], table: Table) -> None:
+    """Of mothers, by the months since their last birth."""
+    if not table.can_give(
+        ["sex_last_4_weeks_postpartum"], survey.lacks(*BIRTHS) + lacking_for_recent_sex(survey)
+    ):
+        return
+    births = survey.births
+    months_ago = survey.months_ago(births, "b19")
+    latest = (np.diff(births.woman, prepend=-1) != 0) & (months_ago < 36)
+    answer = "v536" if survey.has("v536") else "v528"
+    latest &= (survey[answer] != BLANK)[births.woman] & between(survey.band[births.woman], 0, BANDS - 1)
+    active = sex_in_last_4_weeks(survey)
+    for area in areas:
+        kept = latest & area.members[births.woman]
+        mother, month = births.woman[kept], months_ago[kept]
+        share = table.design.totals(mother, month, 36, active[mother]) / table.design.totals(
+            mother, month, 36
+        )
+        names = [cross(area.name, f"months_{month}") for month in range(36)]
+        table.add("sex_last_4_weeks_postpartum", names, share * 100, np.bincount(month, minlength=36))
 
 
 def add_postpartum(survey: Survey, areas: list[Area], table: Table) -> None:
@@ -106,10 +127,10 @@ def add_postpartum(survey: Survey, areas: list[Area], table: Table) -> None:
         shares = smoothed[1:] / smoothed[0]
         for row, indicator in enumerate(states):
             if (crossing := _crossing(shares[row], midpoints)) is not None:
-                median, place = crossing
+                months, place = crossing
                 # The median rests on the deliveries in the bands around the crossing.
                 basis = int((members & between(band, place - 2, place + 1)).sum())
-                table.add(indicator, name, median, members.sum(), weakest=basis)
+                table.add(indicator, name, months, members.sum(), weakest=basis)
     if "median_insusceptibility" in states:
         for area in areas:
             members = area.members[mother] & between(survey.band[mother], 0, BANDS - 1)

@@ -56,6 +56,10 @@ class Estimate:
         """Over the first axis."""
         return Estimate(self.value.sum(axis=0), self.influence.sum(axis=0))
 
+    def combined(self, weights: NDArray[np.float64]) -> "Estimate":
+        """Of a vector: one weighted sum for each row of `weights`."""
+        return Estimate(weights @ self.value, weights @ self.influence)
+
     def running_product(self) -> "Estimate":
         """Along the first axis. Nothing is divided, so a factor may be zero."""
         value = np.cumprod(self.value, axis=0, dtype=np.float64)

@@ -1,5 +1,6 @@
 """The groups that indicators are given for, and their names."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,12 +12,28 @@ from microsim.results import AGE_BANDS, ALL
 
 IN_UNION = "in_union"
 ACTIVE_UNMARRIED = "sexually_active_unmarried"
+EVER_IN_UNION = "ever_in_union"
+INSUSCEPTIBLE = "insusceptible"
+USUAL_AGE_RANGES = ("15-24", "25-39", "40-49")
+YOUNGEST, OLDEST = 15, 49
 POSTPARTUM_BANDS = tuple(f"months_{month}-{month + 1}" for month in range(0, 36, 2))
+_STATES = (IN_UNION, EVER_IN_UNION, ACTIVE_UNMARRIED, INSUSCEPTIBLE)
+_METHODS = (*codes.METHOD_CODES, codes.TRADITIONAL)
+_AGE_RANGE = re.compile(r"([1-4]\d)-([1-4]\d)")
+_COUNT_OR_DURATION = re.compile(r"\d\+?|months_\d{1,3}")
 # In the order in which they are crossed.
-_PARTS = (
-    *(ALL, "urban", "rural", IN_UNION, ACTIVE_UNMARRIED, *AGE_BANDS),
-    *(*codes.METHOD_CODES, codes.TRADITIONAL, *POSTPARTUM_BANDS),
-)
+_PARTS = (ALL, "urban", "rural", *_STATES, *AGE_BANDS, *_METHODS, *POSTPARTUM_BANDS)
+
+
+def age_limits(name: str) -> tuple[int, int]:
+    """The youngest and oldest age of a group such as `15-24`."""
+    ages = _AGE_RANGE.fullmatch(name)
+    return (int(ages[1]), int(ages[2])) if ages else (YOUNGEST, OLDEST)
+
+
+def is_age_range(part: str) -> bool:
+    youngest, oldest = age_limits(part)
+    return bool(_AGE_RANGE.fullmatch(part)) and YOUNGEST <= youngest <= oldest
 
 
 def cross(outer: str, inner: str) -> str:
@@ -34,10 +51,17 @@ def with_ages(group: str) -> list[str]:
 def standard_group(name: str) -> str:
     """A group's name as the table spells it, whatever the case and the order of its parts."""
     parts = [part.strip().lower().replace("–", "-") for part in name.split("/")]
-    for part in parts:
-        if part not in _PARTS:
-            raise InputError(f"A survey has no group '{part}'. {suggestion(part, _PARTS)}")
-    return "/".join(sorted(set(parts) - {ALL}, key=_PARTS.index)) or ALL
+    return "/".join(sorted(set(parts) - {ALL}, key=_rank)) or ALL
+
+
+def _rank(part: str) -> int:
+    if is_age_range(part):
+        return _PARTS.index(AGE_BANDS[0])
+    if _COUNT_OR_DURATION.fullmatch(part):
+        return len(_PARTS)
+    if part not in _PARTS:
+        raise InputError(f"A survey has no group '{part}'. {suggestion(part, _PARTS)}")
+    return _PARTS.index(part)
 
 
 @dataclass(frozen=True)

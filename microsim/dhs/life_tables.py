@@ -36,6 +36,10 @@ def _letters_of(methods: tuple[str, ...]) -> list[int]:
 _METHOD_LETTERS = {
     **{method: _letters_of((method,)) for method in codes.METHODS},
     codes.TRADITIONAL: _letters_of(codes.TRADITIONAL_METHODS),
+    **{
+        f"other_modern/{name}": _bytes(codes.METHOD_CODES[name].letter)
+        for name in ("lam", "female_condom", "emergency", "standard_days")
+    },
 }
 
 

@@ -20,9 +20,17 @@ BLANK = -1  # no DHS code is negative
 BANDS = len(AGE_BANDS)
 FIRST_BAND = 3  # 15-19 is the fourth five years of life
 # A variable that serves when another is absent.
-_STAND_INS = {"v313": ("v312",), "v502": ("v501",), "v302a": ("v302",)}
+_STAND_INS = {
+    "v212": ("v211",),
+    "v302a": ("v302",),
+    "v313": ("v312",),
+    "v502": ("v501",),
+    "v511": ("v509",),
+    "v525": ("v531", "v536"),  # 0 is never in all three
+}
 _IN_EVERY_SLOT = ("b5_01", "b6_01", "b7_01", "b11_01", "p32_01")
 _FEW_SLOTS = 6  # fewer may not hold three years' births
+_FEW_FULL, _VERY_FEW = 0.02, 0.002  # shares of mothers
 _MANY_WOMEN = 100_000
 _OLDEST_MONTHS = 12 * 100
 
@@ -57,6 +65,7 @@ class Survey:
         self.size = frame.height
         self.columns = {column.name: column for column in frame.get_columns()}
         self._arrays: dict[str, Integers] = {}
+        self._warned: set[str] = set()
         if not self.size:
             raise InputError(f"{source} has no women: it has variable names but no rows. Export it again.")
 
@@ -85,6 +94,10 @@ class Survey:
         found = [self.absent_slot(name) if self._serves(name) else name for name in names]
         return [name for name in found if name]
 
+    def serving(self, name: str) -> str:
+        """The variable, or the stand-in that serves for it."""
+        return next((other for other in (name, *_STAND_INS.get(name, ())) if self.has(other)), name)
+
     def absent_slot(self, name: str) -> str | None:
         """For `b5_01` and its like: the first slot that is in use but has no such variable."""
         if name not in _IN_EVERY_SLOT:
@@ -105,6 +118,8 @@ class Survey:
     def _serves(self, name: str) -> bool:
         if any(self.has(other) for other in (name, *_STAND_INS.get(name, ()))):
             return True
+        if name == "v012":
+            return self.has_age
         if name not in self.columns:
             return False
         # These are asked of some women only, so they are rightly empty where there is no such woman.
@@ -125,7 +140,9 @@ class Survey:
         return name in CALENDAR  # judged when the calendar is read
 
     def warn(self, message: str) -> None:
-        caveat(f"{self.source}: {message}")
+        if message not in self._warned:
+            self._warned.add(message)
+            caveat(f"{self.source}: {message}")
 
     def refuse(self, name: str, bad: Mask, remedy: str) -> None:
         """Stop at the first woman for whom `bad` holds."""
@@ -169,16 +186,24 @@ class Survey:
         return self.has("v012") or not self.lacks("v008", "v011")
 
     @cached_property
-    def band(self) -> Integers:
-        """Age band at interview, from 0 for 15-19; outside 0-6 for others. All 0 in a file without ages."""
+    def age(self) -> Integers:
+        """Completed years at interview. Everyone is 15 in a file without ages."""
         if not self.has_age:
-            return np.zeros(self.size, dtype=np.int32)
-        age = self.complete("v012") if self.has("v012") else (self.interview - self.born) // 12
-        return age // 5 - FIRST_BAND
+            return np.full(self.size, 5 * FIRST_BAND, dtype=np.int32)
+        return self.complete("v012") if self.has("v012") else (self.interview - self.born) // 12
+
+    @cached_property
+    def band(self) -> Integers:
+        """Age band at interview, from 0 for 15-19; outside 0-6 for others."""
+        return self.age // 5 - FIRST_BAND
 
     @cached_property
     def in_union(self) -> Mask:
         return self["v502"] == codes.Union.CURRENT if self.has("v502") else between(self["v501"], 1, 2)
+
+    @cached_property
+    def ever_in_union(self) -> Mask:
+        return between(self["v502"], 1, 2) if self.has("v502") else between(self["v501"], 1, 5)
 
     @cached_property
     def recent_sex(self) -> Mask:
@@ -211,6 +236,42 @@ class Survey:
                 "rates may be too low. Export the file with every slot, b3_01 to b3_20."
             )
         return births
+
+    @cached_property
+    def births_left_out(self) -> Integers:
+        """How many of each woman's births the history lacks. Without v201, a full last slot suggests one."""
+        held = np.bincount(self.births.woman, minlength=self.size)
+        if self.has("v201"):
+            return np.maximum(self["v201"] - held, 0)
+        slots = self._slots("b3")
+        # In a whole history the last slot serves a very few women, or none.
+        full = held == slots
+        return (full & (full.sum() > _FEW_FULL * (held > 0).sum())).astype(np.int32)
+
+    @property
+    def holds_every_birth(self) -> bool:
+        return not self.lacks_births_within(_OLDEST_MONTHS).any()
+
+    def lacks_births_within(self, months: int) -> Mask:
+        """The women whose history stops less than so many months back. Nobody, if they are very few."""
+        births = self.births
+        earliest = np.diff(births.woman, append=-1) != 0
+        reach = np.zeros(self.size, dtype=np.int32)
+        reach[births.woman[earliest]] = (self.interview[births.woman] - births.date)[earliest]
+        short = (self.births_left_out > 0) & (reach < months)
+        return short & (short.sum() > _VERY_FEW * earliest.sum())
+
+    def lacks_living_children(self) -> list[str]:
+        counted = self.has("v218") or (
+            not self.lacks("v008", "v011", "b3_01", "b5_01") and self.holds_every_birth
+        )
+        return [] if counted else ["v218"]
+
+    @cached_property
+    def living_children(self) -> Integers:
+        if self.has("v218"):
+            return np.where(self["v201"] == 0, 0, self["v218"])
+        return np.bincount(self.births.woman[self.of(self.births, "b5") != 0], minlength=self.size)
 
     @cached_property
     def pregnancies(self) -> History:

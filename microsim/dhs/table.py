@@ -10,10 +10,10 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from microsim.dhs.estimate import Estimate
-from microsim.dhs.groups import Area
+from microsim.dhs.groups import USUAL_AGE_RANGES, Area, is_age_range
 from microsim.dhs.survey import Floats
 from microsim.dhs.variance import Design
-from microsim.results import ALL, BASELINE, SCHEMA
+from microsim.results import AGE_BANDS, ALL, BASELINE, SCHEMA
 
 SURVEY_SCHEMA = pl.Schema({**SCHEMA, "cases": pl.Int64(), "flag": pl.String()})
 
@@ -37,6 +37,9 @@ class Table:
         self.design = design
         self._order = {name: position for position, name in enumerate(indicators)}
         self._groups = groups
+        self.names_groups = groups is not None
+        named = {part for group in groups or () for part in group.split("/") if is_age_range(part)}
+        self.age_ranges = USUAL_AGE_RANGES if groups is None else tuple(sorted(named - set(AGE_BANDS)))
         self._rows: list[tuple[str, str, float, float | None, int, str | None]] = []
         self._lacking: dict[tuple[str, ...], dict[str, None]] = {}
         for variable, purpose in design.lacking:

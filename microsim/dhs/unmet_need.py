@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from microsim.dhs.codes import STILL_GOING_ON, Desire, LastPeriod, Need, Wanted
+from microsim.dhs.subsamples import Asked, who_was_asked
 from microsim.dhs.survey import BLANK, Integers, Survey, between
 from microsim.dhs.variables import standardise
 from microsim.errors import InputError
@@ -44,6 +45,10 @@ def lacking_for_need(survey: Survey) -> list[str]:
     if not inputs:
         return []
     return [f"v626a (or {', '.join(inputs)} to derive it)" if len(inputs) <= 3 else "v626a"]
+
+
+def asked_about_need(survey: Survey) -> Asked | None:
+    return who_was_asked(survey, "v626a") if survey.has("v626a") else who_was_asked(survey, "v313", "v605")
 
 
 def need_status(survey: Survey) -> Integers:

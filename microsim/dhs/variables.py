@@ -19,6 +19,7 @@ SINGLE = frozenset(
         *("v008", "v011", "v012", "v018"),
         *("v201", "v213", "v215", "v222", "v225", "v302", "v302a", "v312", "v313", "v3a08d", "v405", "v406"),
         *("v501", "v502", "v512", "v525", "v528", "v605", "v613", "v626a", "m6_1"),
+        *("v211", "v212", "v218", "v509", "v511", "v531", "v536"),
     )
 )
 _SLOTTED = frozenset(("b3", "b5", "b6", "b7", "b11", "b19", "p3", "p19", "p32", "m10"))
@@ -34,7 +35,7 @@ _OTHER_FILES = (
 # What Stata, R, pandas and spreadsheets write for a missing number.
 _BLANK = r"(?i)^\s*(|\.[a-z]?|na|n/a|nan|null|<na>|#n/a|#null!)\s*$"
 _LABEL = r"(?i)^[^a-z]*[a-z]{2}|^\s*\d+-\d+\s*$"  # such as urban, or 15-19
-_IN_THOUSANDS = ("v001", "v021", "v008", "v011", "b3", "p3")
+_IN_THOUSANDS = ("v001", "v021", "v008", "v011", "v211", "v509", "b3", "p3")
 _LARGEST_CODE = 2**31 - 1
 
 

@@ -1,5 +1,7 @@
 """The sample design: weighted totals by cluster, and standard errors from them."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from microsim.dhs.estimate import Estimate
@@ -88,3 +90,21 @@ class Design:
         whole = rate.value[:, None]
         change = np.nansum(without, axis=0) - np.nansum(whole) if summed else without - whole
         return np.sqrt((change**2).sum(axis=-1) * ((clusters - 1) / clusters if clusters > 1 else np.nan))
+
+    def mortality_error(
+        self, deaths: Estimate, exposed: Estimate, rates: Callable[[Estimate], Estimate]
+    ) -> Floats | None:
+        """The same jackknife, for `rates` made from each age segment's deaths over its exposed children."""
+        if self._stratified_fertility or not self.gives_errors:
+            return None
+        present = exposed.influence.any(axis=0)
+        clusters = int(present.sum())
+
+        def replicates(total: Estimate) -> Estimate:
+            """The whole sample, and then the sample without each cluster."""
+            values = total.value[:, None] - np.pad(total.influence[:, present], ((0, 0), (1, 0)))
+            return Estimate(values, np.empty((*values.shape, 0)))
+
+        found = rates(replicates(deaths) / replicates(exposed)).value
+        squares = ((found[:, 1:] - found[:, :1]) ** 2).sum(axis=1)
+        return np.sqrt(squares * ((clusters - 1) / clusters if clusters > 1 else np.nan))

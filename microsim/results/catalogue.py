@@ -36,6 +36,12 @@ _REASONS = {
     "other_method": ("Cost, access or inconvenience", "of the method's cost, availability or inconvenience"),
     "other": ("Other reasons", "of any other reason, or an unknown one"),
 }
+_CHILD_DEATHS = {
+    "neonatal_mortality": "Children who die in their first month.",
+    "postneonatal_mortality": "`infant_mortality` minus `neonatal_mortality`.",
+    "infant_mortality": "Children who die before their first birthday.",
+    "child_mortality": "Children who die before their fifth birthday, of 1,000 who reach their first.",
+}
 _AVERTED = {
     "unintended_pregnancy": "unintended_pregnancies",
     "birth": "births",
@@ -401,6 +407,28 @@ _LIVES = (
         tolerance=Tolerance(1, 0.05),
         above_one=True,
         title="Under-five mortality",
+    ),
+    *(Indicator(name, PER_1000_BIRTHS, definition) for name, definition in _CHILD_DEATHS.items()),
+    _share(
+        "living_children", "Women by their number of living children, from `0` to `6+`.", None, By.NOTHING
+    ),
+    _share(
+        "fecund_at_parity",
+        "Women who have had sex and are not `infecund`, by children ever born, from `0` to `9+`.",
+        None,
+        By.NOTHING,
+    ),
+    _share(
+        "birth_intervals_below",
+        "Birth intervals shorter than so many months, over whole birth histories.",
+        None,
+        By.NOTHING,
+    ),
+    _share(
+        "sex_last_4_weeks_postpartum",
+        "Mothers who had sex in the last four weeks, by months since their last birth.",
+        None,
+        By.NOTHING,
     ),
 )
 
