@@ -20,7 +20,7 @@ MAIN = ("tfr", "tar", "cpr", "unmet_need", "failure_12m")
 UNSTRATIFIED = "ignoring strata"
 
 
-def studies(scenario, women=2500, truth_women=600_000):
+def studies(scenario, women=2500, truth_women=600_000, unstratified=False):
     """Yields the results so far after each of the numbers of surveys in LOOKS."""
     population = population_of(scenario)
     truth = by_name(find_truth(population, truth_women, "baseline", Threads(1), only=MAIN))
@@ -29,8 +29,9 @@ def studies(scenario, women=2500, truth_women=600_000):
         frame = _survey(population.with_seed(seed), women)
         for name, estimate in estimates(frame, *MAIN).items():
             found.setdefault((name, "linearised"), []).append(estimate)
-        as_dhs = by_name(microsim.indicators(frame, indicators=["tfr"], groups=["all"]))
-        found.setdefault(("tfr", UNSTRATIFIED), []).append(as_dhs["tfr"])
+        if unstratified:
+            as_dhs = by_name(microsim.indicators(frame, indicators=["tfr"], groups=["all"]))
+            found.setdefault(("tfr", UNSTRATIFIED), []).append(as_dhs["tfr"])
         if seed in LOOKS:
             yield _summary(found, truth)
 
@@ -64,4 +65,4 @@ def _survey(population, women):
 
 
 if __name__ == "__main__":
-    print(next(studies(sys.argv[1] if sys.argv[1:] else microsim.load(VARIED, GROUPS))))
+    print(next(studies(sys.argv[1] if sys.argv[1:] else microsim.load(VARIED, GROUPS), unstratified=True)))

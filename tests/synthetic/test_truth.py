@@ -13,7 +13,7 @@ from microsim.synthetic.interview import interview
 from microsim.synthetic.recode import recode
 from microsim.synthetic.sampling import draw_sample
 from tests.intervals import LOOKS, in_band
-from tests.synthetic.coverage import MAIN, UNSTRATIFIED, studies
+from tests.synthetic.coverage import MAIN, studies
 from tests.synthetic.populations import GROUPS, VARIED, by_name, distance, estimates, make, population_of
 
 
@@ -92,8 +92,7 @@ def test_intervals_cover_the_truth_in_many_surveys():
     for surveys, study in zip(LOOKS, studies(microsim.load(VARIED, GROUPS)), strict=True):
         # Only the last look can fail the test, and chance shows a bias there once in 20,000.
         allowed = limit(len(MAIN) * (20 if surveys == LOOKS[-1] else 1)) * study["bias_se"]
-        stratified = study.filter(pl.col("errors") != UNSTRATIFIED)
-        if all(map(in_band, stratified["coverage"])) and (study["bias"].abs() < allowed).all():
+        if all(map(in_band, study["coverage"])) and (study["bias"].abs() < allowed).all():
             return
     pytest.fail(str(study))
 
