@@ -8,7 +8,13 @@ import numpy as np
 
 from microsim._version import __version__
 from microsim.calibration.behaviour import defaults, rounded
-from microsim.calibration.context import notes_on_missing, without_maternal_deaths
+from microsim.calibration.context import (
+    MORTALITY_RATIO,
+    as_scenario_keys,
+    maternal_risks,
+    notes_on_missing,
+    without_maternal_deaths,
+)
 from microsim.calibration.figures import Figures
 from microsim.calibration.mix import mix_priors
 from microsim.calibration.parameters import PARAMETERS
@@ -36,7 +42,7 @@ def pose(figures: Figures, recipe: Recipe) -> Problem:
     """A parameter is left out if the recipe fixes it, or sets every key that it would move."""
     priors = {**PARAMETERS, **mix_priors(figures.targets), **recipe.priors}
     typical = {name: float(prior.typical) for name, prior in priors.items()} | dict(recipe.fixed)
-    whole = Problem(figures.targets, priors, {}, {**figures.given, **recipe.set})
+    whole = Problem(figures.targets, priors, {}, {**as_scenario_keys(figures.given), **recipe.set})
     usual = whole.keys(typical)
     free = {
         name: prior
@@ -55,6 +61,13 @@ def fit_population(
     progress: Progress | None = None,
 ) -> Scenario:
     """The fitted scenario, with its record in `fit`."""
+    if figures.is_series:
+        years = sorted(
+            {target.year for target in figures.targets if target.year}.union(*figures.dated.values())
+        )
+        raise InputError(
+            f"{figures.files[0]}: there are figures for {', '.join(map(str, years))}. Keep the rows of one year."
+        )
     workers, seed, steps = workers or Threads(1), _SEEDS_PER_FIT * (recipe.seed + 1), len(ROUNDS) + 1
     report = progress or (lambda done, total: None)
     solution = solve(pose(figures, recipe), seed, workers, lambda done, _: report(done, steps), ROUNDS)
@@ -63,18 +76,23 @@ def fit_population(
     estimates = rounded(problem.values(solution.scores), 5)
     own = problem.keys(estimates)
     scenario = problem.base.change(own)
+    stated, year = {**figures.given, **recipe.set}, recipe.year or figures.year
+    risks: dict[str, float] = {}
+    if MORTALITY_RATIO in stated:
+        totals, _ = simulate_whole(scenario.change(women=ROUNDS[-1].women // 4, seed=seed - 2))
+        risks = maternal_risks(stated[MORTALITY_RATIO], totals, stated)
+        scenario, own = scenario.change(risks), own | risks
     if "deaths.women" in figures.given and "deaths.women" not in recipe.set:
         totals, _ = simulate_whole(scenario.change(women=ROUNDS[-1].women // 4, seed=seed - 2))
         net = without_maternal_deaths(scenario.settings["deaths.women"], totals)
         scenario = scenario.change({"deaths.women": net})
-    if recipe.year and "population.women" in scenario.settings and "population.year" not in recipe.set:
-        scenario = scenario.change({"population.year": recipe.year})
+    if year and "population.women" in scenario.settings and "population.year" not in stated:
+        scenario = scenario.change({"population.year": year})
     fresh = simulate_baseline(scenario.change(women=CHECK_WOMEN, seed=seed - 1), workers, errors=True)
     found = assess(scenario, problem.targets, fresh, solution.opponents())
-    stated = {**figures.given, **recipe.set}
     record = {
         "version": __version__,
-        **({"year": recipe.year} if recipe.year else {}),
+        **({"year": year} if year else {}),
         "source": recipe.source or ", ".join(figures.files),
         "seed": recipe.seed,
         "check_women": CHECK_WOMEN,
@@ -85,7 +103,7 @@ def fit_population(
         **found,
         "parameters": _parameters(solution, estimates),
         "fixed": dict(problem.fixed),
-        "given": {path: scenario[path] for path in stated},
+        "given": {path: scenario[path] for path in (*as_scenario_keys(stated), *risks)},
     }
     title = recipe.title or figures.name.replace("-", " ").replace("_", " ").title()
     report(steps, steps)
@@ -118,7 +136,7 @@ def _sources(figures: Figures, recipe: Recipe, fitted: Mapping[str, Any]) -> dic
     own |= {path: f"{usual[path]}. Scaled by calibration's {names}" for path, names in _SCALED.items()}
     own["methods.*.failure_correction"] = "Set by calibration"
     for paths, fallback in (
-        (figures.given, ", ".join(figures.files)),
+        (as_scenario_keys(figures.given), ", ".join(figures.files)),
         (read_settings(recipe.set), "Set in the recipe"),
     ):
         own |= {path: source_of(recipe.sources, path) or fallback for path in paths}

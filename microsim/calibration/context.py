@@ -1,28 +1,30 @@
 """Figures that a fit takes as given, and the scenario keys they become."""
 
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
-from microsim.calibration.behaviour import defaults, rounded
-from microsim.errors import InputError, suggestion
+from microsim.calibration.behaviour import rounded
+from microsim.calibration.inputs.figure import Figure
+from microsim.engine import RISK_UNIT, Count
+from microsim.errors import InputError, caveat, suggestion
 from microsim.files.labels import parse_age_band
 from microsim.measures.indicators import maternal_deaths
 from microsim.measures.totals import Totals
 from microsim.results import ALL
 from microsim.scenario.rates import AgeTable
-from microsim.scenario.settings import within
+from microsim.scenario.settings import read_settings, within
 
-if TYPE_CHECKING:
-    from microsim.calibration.rows import Figure
-
+# Not a key of a scenario: `maternal_risks` turns it into keys.
+MORTALITY_RATIO = "maternal_mortality_ratio"
 # The key for each group of an indicator, or one key for a table by age.
 CONTEXT: dict[str, str | dict[str, str]] = {
     "women": "population.women",
     "death_rate_women": "deaths.women",
     "death_rate_children": {"0": "deaths.infants", "1-4": "deaths.children"},
     "maternal_deaths_per_100k_births_excluding_abortion": {ALL: "deaths.per_100k_births"},
+    MORTALITY_RATIO: {ALL: MORTALITY_RATIO},
     "deaths_per_100k_abortions": {
         "safe": "deaths.per_100k_safe_abortions",
         "unsafe": "deaths.per_100k_unsafe_abortions",
@@ -34,7 +36,26 @@ _ALL_AGES = "15-49"
 _LEAST_LEFT = 0.25  # of a death rate, where two sources disagree so much that maternal deaths would exceed it
 
 
-def context_keys(figures: Iterable["Figure"]) -> dict[str, Any]:
+_BIRTH_RISK = "deaths.per_100k_births"
+_ABORTION_RISKS = ("deaths.per_100k_safe_abortions", "deaths.per_100k_unsafe_abortions")
+_MOST_FROM_ABORTION = 0.3  # of maternal deaths, where the risks of abortion are only defaults; an assumption
+_RATIO_RANGE = (1, 10_000)
+
+
+def context_by_year(figures: Iterable[Figure]) -> tuple[dict[str, Any], dict[str, dict[int, Any]]]:
+    """Values by key for the figures without a year, and by key and year for the others."""
+    by_year: dict[int, list[Figure]] = {}
+    for figure in figures:
+        by_year.setdefault(figure.year or 0, []).append(figure)
+    given = _keys(by_year.pop(0, []))
+    dated: dict[str, dict[int, Any]] = {}
+    for year in sorted(by_year):
+        for path, value in _keys(by_year[year]).items():
+            dated.setdefault(path, {})[year] = value
+    return given, dated
+
+
+def _keys(figures: Iterable[Figure]) -> dict[str, Any]:
     keys: dict[str, Any] = {}
     by_age: dict[str, list[Figure]] = {}
     for figure in figures:
@@ -42,28 +63,37 @@ def context_keys(figures: Iterable["Figure"]) -> dict[str, Any]:
         if isinstance(where, str):
             by_age.setdefault(where, []).append(figure)
             continue
-        if figure.group not in where:
-            advice = suggestion(figure.group, where)
+        if figure.group.label not in where:
+            advice = suggestion(figure.group.label, where)
             raise InputError(f"{figure.place}: {figure.indicator} has no group '{figure.group}'. {advice}")
-        keys |= _checked(where[figure.group], _in_the_unit_of_its_key(figure), figure.place)
+        if figure.indicator == MORTALITY_RATIO:
+            keys[MORTALITY_RATIO] = _ratio(figure)
+            continue
+        keys |= _checked(where[figure.group.label], _in_the_unit_of_its_key(figure), figure.place)
     for path, rows in by_age.items():
-        table = {_ALL_AGES if row.group == ALL else row.group: row.value for row in rows}
+        table = {_ALL_AGES if row.group.label == ALL else row.group.label: row.value for row in rows}
         with within(f"{rows[0].place} and the other rows of {rows[0].indicator}"):
             keys[path] = _scaled_to_total(table) if path == "population.women" else table
-            defaults().change({path: keys[path]})
+            read_settings({path: keys[path]})
     return keys
 
 
 def _checked(path: str, value: float, place: str) -> dict[str, float]:
     with within(place):
-        defaults().change({path: value})
+        read_settings({path: value})
     return {path: value}
 
 
-def _in_the_unit_of_its_key(figure: "Figure") -> float:
+def _ratio(figure: Figure) -> float:
+    if not _RATIO_RANGE[0] <= figure.value <= _RATIO_RANGE[1]:
+        raise figure.refused("but is read as deaths per 100,000 live births. Give a value from 1 to 10,000.")
+    return figure.value
+
+
+def _in_the_unit_of_its_key(figure: Figure) -> float:
     if not figure.indicator.endswith("_pct"):
         return figure.value
-    if figure.value > 100 or (0 < figure.value <= 1 and not figure.has_percent_sign):
+    if figure.value > 100 or (0 < figure.value <= 1 and not figure.unit_is_sure):
         raise figure.refused("but is read as a percentage. Give 0 to 100, with a % sign if it is 1 or less.")
     return rounded(figure.value / 100, 6)
 
@@ -90,6 +120,36 @@ def without_maternal_deaths(rates: AgeTable, totals: Totals) -> dict[str, float]
     }
 
 
+def as_scenario_keys(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The context that a scenario can take. Until `maternal_risks` has its say, births bear the whole ratio."""
+    keys = dict(given)
+    if MORTALITY_RATIO in keys:
+        keys.setdefault(_BIRTH_RISK, keys.pop(MORTALITY_RATIO))
+    return keys
+
+
+def maternal_risks(ratio: float, totals: Totals, stated: Collection[str] = ()) -> dict[str, float]:
+    """The keys with which the simulation gives this many maternal deaths per 100,000 live births.
+
+    The ratio includes the deaths of abortion, so births bear the rest. `stated` keys are left as they are.
+    """
+    if _BIRTH_RISK in stated:
+        return {}
+    events = totals.events[0, -1]
+    of_abortion = 1e5 * RISK_UNIT * events[Count.RISK_OF_ABORTIONS] / max(events[Count.BIRTHS], 1e-300)
+    keys = {}
+    if of_abortion > _MOST_FROM_ABORTION * ratio and not any(path in stated for path in _ABORTION_RISKS):
+        scale = _MOST_FROM_ABORTION * ratio / of_abortion
+        keys = {path: rounded(float(scale * totals.settings[path])) for path in _ABORTION_RISKS}
+        of_abortion *= scale
+    if of_abortion > ratio:
+        caveat(
+            f"The stated risks of abortion alone give {of_abortion:.3g} maternal deaths per 100,000 live births, "
+            f"above the {MORTALITY_RATIO} of {ratio:g}. Correct one of them."
+        )
+    return keys | {_BIRTH_RISK: rounded(float(max(ratio - of_abortion, 0)))}
+
+
 def notes_on_missing(given: Mapping[str, Any]) -> list[str]:
     """What the defaults had to supply, and which results rest on it."""
     notes = []
@@ -97,7 +157,9 @@ def notes_on_missing(given: Mapping[str, Any]) -> list[str]:
         notes.append(
             "No age structure was given: figures for all ages are a cohort's, and counts are not real ones."
         )
-    risks = ("deaths.per_100k_births", "deaths.per_100k_unsafe_abortions", "abortion.unsafe")
-    if missing := [path for path in risks if path not in given]:
+    if MORTALITY_RATIO in given and _BIRTH_RISK in given:
+        notes.append(f"{MORTALITY_RATIO} was not used, since the risk of a birth is given too.")
+    risks = (_BIRTH_RISK, "deaths.per_100k_unsafe_abortions", "abortion.unsafe")
+    if missing := [path for path in risks if path not in as_scenario_keys(given)]:
         notes.append(f"Unsafe abortions or maternal deaths rest on default values of {', '.join(missing)}.")
     return notes

@@ -1,25 +1,25 @@
-"""Tables of figures, gathered by population and checked against one another."""
+"""All that tables and surveys say of a population, gathered for a fit."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from microsim.calibration.behaviour import TRADITIONAL, defaults, rounded, traditional_methods
-from microsim.calibration.context import CONTEXT, context_keys
-from microsim.calibration.equations import SYMBOLS, computed_targets
-from microsim.calibration.rows import Figure, read_figure
-from microsim.calibration.targets import MISSED_BEYOND, TOLERANCES, Target
+from microsim.calibration.context import CONTEXT, context_by_year
+from microsim.calibration.from_survey import SurveyFigures
+from microsim.calibration.inputs.figure import Figure
+from microsim.calibration.inputs.layouts import Entry, read_entries
+from microsim.calibration.inputs.rows import NAMES, TFR_BOUNDS, read_figures_of
+from microsim.calibration.inputs.together import check_together
+from microsim.calibration.targets import TOLERANCES, Target
 from microsim.errors import InputError, suggestion
 from microsim.files.labels import normalise_name
-from microsim.files.tables import Row, read_table
 from microsim.files.text import FilePath, excerpt
-from microsim.results import AGE_BANDS, ALL, CATALOGUE
+from microsim.files.years import years_of
+from microsim.results import EVERYONE
 from microsim.scenario.catalogue import standard_name
-from microsim.scenario.settings import within
 
-ByName = dict[tuple[str, str], Figure]
-_ROUNDING = 2.0  # points by which published shares may miss 100
+_MOST_NAMED = 6  # in a note
 
 
 @dataclass(frozen=True)
@@ -27,134 +27,151 @@ class Figures:
     """All that is known of one population."""
 
     name: str
-    targets: tuple[Target, ...]
-    given: Mapping[str, Any] = field(default_factory=dict)  # scenario keys
+    targets: tuple[Target, ...]  # those without a year first, then by year
+    given: Mapping[str, Any] = field(default_factory=dict)  # context without a year, by scenario key
     files: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     conflicts: tuple[str, ...] = ()
+    dated: Mapping[str, Mapping[int, Any]] = field(default_factory=dict)  # context by scenario key and year
+    tfr_bounds: Mapping[str, Mapping[int, float]] = field(default_factory=dict)  # by name and year
+    year: int | None = None  # of figures that describe one time, and so have lost their own years
+
+    @property
+    def is_series(self) -> bool:
+        return bool(self.dated) or any(target.year for target in self.targets)
 
 
-def read_figures(paths: Sequence[FilePath], populations: Iterable[str] = ()) -> list[Figures]:
+def read_figures(
+    paths: Sequence[FilePath], populations: Iterable[str] = (), surveys: Sequence[SurveyFigures] = ()
+) -> list[Figures]:
     """The populations asked for, or all. A row that names no population holds for every one."""
-    by_population: dict[str, list[Row]] = {}
+    by_population: dict[str, list[Entry]] = {}
+    names: dict[str, str] = {}
+    notes = []
     for path in paths:
-        for row in read_table(path, ("indicator", "value"), ("group", "population", "tolerance")):
-            by_population.setdefault(_plain_name(row.text("population")), []).append(row)
+        entries, unused = read_entries(path, NAMES)
+        if unused:
+            notes.append(
+                f"Set aside: {unused:,} of the rows of {Path(path).name}, with series that a fit does not use."
+            )
+        for entry in entries:
+            if entry.population not in names:
+                names[entry.population] = _plain_name(entry.population)
+            by_population.setdefault(names[entry.population], []).append(entry)
     common = by_population.pop("", [])
     asked = list(populations)
     if not by_population:
         if len(asked) > 1:
-            raise InputError(f"{paths[0]}: no row names a population. Add a `population` column.")
-        return [_gather(asked[0] if asked else Path(paths[0]).stem, common)]
-    names = dict.fromkeys(_find(name, by_population) for name in asked) or by_population
-    return [_gather(name, by_population[name] + common) for name in names]
+            first = paths[0] if paths else surveys[0].path
+            raise InputError(f"{first}: no row names a population. Add a `population` column.")
+        name = asked[0] if asked else Path(paths[0]).stem if paths else surveys[-1].name
+        return [_gather(name, common, surveys, notes)]
+    chosen = dict.fromkeys(_find(name, by_population) for name in asked) or by_population
+    if surveys and len(chosen) > 1:
+        raise InputError(
+            f"{surveys[0].path}: a survey is of one population, but the tables have {len(chosen)}. "
+            "Pick one with --population."
+        )
+    return [_gather(name, by_population[name] + common, surveys, notes) for name in chosen]
 
 
 def _plain_name(typed: str) -> str:
-    return normalise_name(typed).replace("_", "-").rstrip(".")
+    return normalise_name(typed).replace("_", "-").replace(".", "")
 
 
-def _find(typed: str, by_population: Mapping[str, list[Row]]) -> str:
-    name = _plain_name(typed)
-    alike = [own for own in by_population if standard_name(own) == standard_name(typed)]
+def _find(typed: str, by_population: Mapping[str, list[Entry]]) -> str:
+    name, standard = _plain_name(typed), standard_name(typed)
+    alike = [
+        own
+        for own, (first, *_) in by_population.items()
+        if standard == standard_name(own) or (first.code and standard == standard_name(first.code))
+    ]
     if name not in by_population and not alike:
-        files = dict.fromkeys(row.path for rows in by_population.values() for row in rows)
+        files = dict.fromkeys(entry.row.path for entries in by_population.values() for entry in entries)
         raise InputError(
             f"{', '.join(files)}: no row has the population {excerpt(typed)}. {suggestion(name, by_population)}"
         )
     return name if name in by_population else alike[0]
 
 
-def _gather(name: str, rows: list[Row]) -> Figures:
-    found: ByName = {}
-    for figure in map(read_figure, rows):
-        if earlier := found.get((figure.indicator, figure.group)):
-            raise figure.refused(f"but is also given in {earlier.place}. Keep one of the two rows.")
-        found[figure.indicator, figure.group] = figure
-    _check_parts(found)
-    _check_mix([figure for figure in found.values() if figure.indicator == "method_mix"])
-    notes, conflicts = _add_computed(found)
-    targets = tuple(figure.target() for figure in found.values() if figure.indicator in TOLERANCES)
+def _gather(name: str, entries: list[Entry], surveys: Sequence[SurveyFigures], notes: list[str]) -> Figures:
+    used, aside = read_figures_of(entries)
+    checked = check_together(used)
+    targets = [figure for figure in checked.figures if figure.indicator in TOLERANCES]
+    targets += [figure for survey in surveys for figure in survey.targets]
+    context = [figure for figure in checked.figures if figure.indicator in CONTEXT]
+    notes = [*notes, *_set_aside(aside), *_periods(entries), *checked.notes]
     if not targets:
-        raise InputError(f"{rows[0].where()}: {name} has context but nothing to fit. Add a row such as tfr.")
+        why = f" {_set_aside(aside)[0]}" if aside else ""
+        raise InputError(f"{entries[0].place}: {name} has nothing to fit.{why} Add a row such as tfr.")
+    with_ages = [survey for survey in surveys if survey.women]
+    if with_ages and not any(figure.indicator == "women" for figure in context):
+        context += with_ages[-1].women
+        notes.append(with_ages[-1].note_on_women)
+    notes += [note for survey in surveys for note in survey.notes]
+
+    year, counted = None, {}
+    if _are_of_one_time(targets, context):
+        of_women = next((figure.year for figure in context if figure.indicator == "women"), None)
+        year = next((figure.year for figure in (*targets, *context) if figure.year), None)
+        counted = {"population.year": of_women} if of_women and of_women != year else {}
+        targets, context = ([replace(own, year=None) for own in figures] for figures in (targets, context))
+    given, dated = context_by_year(context)
+    files = [*(entry.row.path for entry in entries), *(survey.path for survey in surveys)]
     return Figures(
         name,
-        targets,
-        context_keys(figure for figure in found.values() if figure.indicator in CONTEXT),
-        tuple(dict.fromkeys(Path(row.path).name for row in rows)),
-        tuple(notes),
-        (*conflicts, *_conflicts(found)),
+        tuple(sorted((figure.target() for figure in targets), key=lambda target: target.year or 0)),
+        given | counted,
+        tuple(dict.fromkeys(Path(path).name for path in dict.fromkeys(files))),
+        tuple(dict.fromkeys(notes)),
+        tuple(checked.conflicts),
+        dated,
+        _bounds(checked.figures),
+        year,
     )
 
 
-def _check_parts(found: ByName) -> None:
-    for (indicator, group), figure in found.items():
-        whole = found.get((CATALOGUE[indicator].part_of or "", group)) if indicator in CATALOGUE else None
-        if whole and figure.value > whole.value:
-            raise figure.refused(
-                f"above the {whole.indicator} of {whole.value:g} ({whole.place}), of which it is a part. Correct one."
-            )
-        users = found.get(("cpr", group))
-        if indicator == "unmet_need" and users and figure.value + users.value > 100:
-            raise figure.refused(
-                f"which with the cpr of {users.value:g} ({users.place}) passes 100. Correct one."
-            )
+def _are_of_one_time(targets: list[Figure], context: list[Figure]) -> bool:
+    """The targets have one year at most, and so has each kind of context."""
+    dated = [figure for figure in (*targets, *context) if figure.year]
+    years: dict[str, set[int | None]] = {}
+    for figure in dated:
+        years.setdefault(figure.indicator if figure.indicator in CONTEXT else "", set()).add(figure.year)
+    is_one_time = all(len(own) == 1 for own in years.values())
+    undated = {(own.indicator, own.group): own for own in (*targets, *context) if not own.year}
+    for figure in dated:
+        other = undated.get((figure.indicator, figure.group))
+        if other and (is_one_time or other.file == figure.file):
+            raise other.refused(f"with no year, but {figure.place} gives it for {figure.year}. Add the year.")
+    return is_one_time
 
 
-def _check_mix(rows: list[Figure]) -> None:
-    traditional = set(traditional_methods())
-    named = {row.group for row in rows}
-    if TRADITIONAL in named and named & traditional:
-        pooled = next(row for row in rows if row.group == TRADITIONAL)
-        raise pooled.refused("but traditional methods also have rows of their own. Keep one kind.")
-    total = sum(row.value for row in rows)
-    complete = named | (traditional if TRADITIONAL in named else set()) >= set(defaults().methods)
-    if 0 < total < 1.05 and not rows[0].has_percent_sign:
-        raise rows[0].refused(
-            f"and the shares add up to {total:g}, but are read as percentages. Multiply by 100."
-        )
-    if total > 100 + _ROUNDING or (complete and total < 100 - _ROUNDING):
-        raise rows[0].refused(
-            f"and the shares add up to {total:g}. Give percentages of users, adding up to 100."
-        )
+def _bounds(figures: list[Figure]) -> dict[str, dict[int, float]]:
+    bounds: dict[str, dict[int, float]] = {}
+    for figure in figures:
+        if figure.indicator in TFR_BOUNDS and figure.year:
+            bounds.setdefault(figure.indicator, {})[figure.year] = figure.value
+    return bounds
 
 
-def _add_computed(found: ByName) -> tuple[list[str], list[str]]:
-    """Gives notes and conflicts. A figure that is stated prevails over one that is computed."""
-    symbols = [figure for figure in found.values() if figure.indicator in SYMBOLS]
-    notes, conflicts = [], []
-    if not symbols:
-        return [], []
-    with within(symbols[0].place):
-        computed = computed_targets({name: row.value for (name, group), row in found.items() if group == ALL})
-    for name, value in computed.items():
-        own = Figure(name, ALL, rounded(value), None, symbols[0].place)
-        if value > CATALOGUE[name].upper_bound:
-            raise own.refused(
-                f"by the equation, past the most that can be fitted, {CATALOGUE[name].upper_bound:g}."
-            )
-        stated = found.setdefault((name, ALL), own)
-        if stated is own:
-            notes.append(f"The target for {name}, {value:.3f}, was computed by the equation.")
-        elif _differ(stated, value):
-            conflicts.append(f"{name} is {stated.value:g}, but the equation gives {value:.3f}.")
-    return notes, conflicts
+def _some(names: Iterable[str]) -> str:
+    listed = list(dict.fromkeys(names))
+    more = f" and {len(listed) - _MOST_NAMED} more" if len(listed) > _MOST_NAMED else ""
+    return ", ".join(listed[:_MOST_NAMED]) + more
 
 
-def _differ(figure: Figure, implied: float) -> bool:
-    return abs(figure.value - implied) > MISSED_BEYOND * figure.target().tolerance
+def _set_aside(figures: list[Figure]) -> list[str]:
+    groups: dict[str, list[str]] = {}
+    for figure in figures:
+        groups.setdefault(figure.indicator, []).append(figure.group.label)
+    parts = [
+        name if set(labels) == {EVERYONE.label} else f"{name} for {_some(labels)}"
+        for name, labels in groups.items()
+    ]
+    return [f"Set aside, because a fit does not measure them: {'; '.join(parts)}."] if parts else []
 
 
-def _conflicts(found: ByName) -> list[str]:
-    """Where arithmetic alone shows that no population could meet every target."""
-    conflicts = []
-    tfr, cpr, mcpr = (found.get((name, ALL)) for name in ("tfr", "cpr", "mcpr"))
-    if tfr and all(("asfr", band) in found for band in AGE_BANDS):
-        summed = sum(found["asfr", band].value for band in AGE_BANDS) / 200
-        if _differ(tfr, summed):
-            conflicts.append(f"tfr is {tfr.value:g}, but the rows of asfr add up to {summed:.2f}.")
-    if cpr and mcpr and (share := found.get(("method_mix", TRADITIONAL))):
-        modern = cpr.value * (1 - share.value / 100)
-        if _differ(mcpr, modern):
-            conflicts.append(f"mcpr is {mcpr.value:g}, but cpr and the traditional share give {modern:.1f}.")
-    return conflicts
+def _periods(entries: list[Entry]) -> list[str]:
+    spans = sorted({span for entry in entries if (span := years_of(entry.year)) and span[0] < span[1]})
+    taken = _some(f"{first}-{last} as {(first + last) // 2}" for first, last in spans)
+    return [f"A period counts as its middle year: {taken}."] if spans else []

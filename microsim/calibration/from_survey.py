@@ -1,38 +1,76 @@
-"""Targets from a women's survey file, each with its standard error as its tolerance."""
+"""Targets from women's survey files, each with its standard error as its tolerance."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 
 from microsim import dhs
 from microsim.calibration.behaviour import TRADITIONAL, rounded
-from microsim.calibration.figures import Figures
-from microsim.calibration.targets import TOLERANCES, Target, groups_of
+from microsim.calibration.inputs.figure import Figure
+from microsim.calibration.targets import TOLERANCES, groups_of, is_measured
 from microsim.dhs.groups import areas
 from microsim.dhs.survey import BANDS, Survey, between
 from microsim.errors import InputError
 from microsim.files.labels import normalise_name
 from microsim.files.text import FilePath
-from microsim.results import AGE_BANDS, ALL, Group
+from microsim.files.years import EARLIEST, LATEST
+from microsim.results import AGE_BANDS, ALL, CATALOGUE, IN_UNION, Group
 
 _SURVEY_ENDINGS = (".dta", ".sav", ".zsav", ".parquet", ".gz", ".zip")
-# Few figures that repeat one another, since the fit takes their errors as independent.
-_TAKEN = {
-    "tfr": (ALL,),
-    "asfr": AGE_BANDS,
-    "wanted_tfr": (ALL,),
-    "cpr": (ALL, "in_union", *AGE_BANDS),
-    "mcpr": (ALL,),
-    "method_mix": tuple(group.label for group in groups_of("method_mix") if group.category != TRADITIONAL),
-    "unmet_need": (ALL, "in_union"),
-    "unmet_need_limiting": (ALL,),
-    "in_union": AGE_BANDS,
-    "abortion_rate": (ALL,),
-    "median_birth_interval": (ALL,),
-    "discontinuation_12m": (ALL,),
-    "failure_12m_net": (ALL,),
+_REASONS = [
+    name for name in CATALOGUE if name.startswith("discontinuation_12m_") and not name.endswith("_other")
+]
+# By how many months before the interview a figure's period has its middle. Few figures repeat one another,
+# since the fit takes their errors as independent.
+_TAKEN: dict[int, dict[str, tuple[str, ...]]] = {
+    0: {
+        "cpr": (ALL, IN_UNION, *AGE_BANDS),
+        "mcpr": (ALL,),
+        "method_mix": tuple(
+            group.label for group in groups_of("method_mix") if group.category != TRADITIONAL
+        ),
+        "unmet_need": (ALL, IN_UNION),
+        "unmet_need_limiting": (ALL,),
+        "in_union": AGE_BANDS,
+        **dict.fromkeys(("ever_used", "never_had_sex", "ideal_children", "median_insusceptibility"), (ALL,)),
+        **dict.fromkeys(
+            ("median_age_first_sex", "median_age_first_union", "median_age_at_first_birth"), ("25-49",)
+        ),
+    },
+    18: {"tfr": (ALL,), "asfr": AGE_BANDS, "wanted_tfr": (ALL,), "abortion_rate": (ALL,)},
+    30: {
+        "discontinuation_12m": (ALL, "pill", "iud", "injectable", "implant", "condom"),
+        **dict.fromkeys(("median_birth_interval", "failure_12m_net", "switching_12m", *_REASONS), (ALL,)),
+    },
 }
 _NOMINAL_WOMEN = 100_000
+# DHS keeps a local calendar in three countries. By country: the months to add to a date in each range.
+_CALENDARS = {
+    "ET": {range(3000): 92},
+    "AF": {range(1260): 255},
+    "NP": {range(1000): 519, range(1800, 3000): -681},
+}
+
+
+@dataclass(frozen=True)
+class SurveyFigures:
+    path: str
+    country: str  # DHS's two letters, or empty
+    year: int | None
+    targets: tuple[Figure, ...]
+    women: tuple[Figure, ...]  # by age band; empty if the survey lacks a band
+    notes: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return normalise_name(Path(self.path).name.partition(".")[0])
+
+    @property
+    def note_on_women(self) -> str:
+        return f"The age structure is that of {Path(self.path).name}, and counts are for {_NOMINAL_WOMEN:,} women."
 
 
 def is_survey(path: FilePath) -> bool:
@@ -43,38 +81,79 @@ def is_survey(path: FilePath) -> bool:
         if not Path(path).is_file():
             return False
         with Path(path).open("rb") as file:
-            return b"v005" in file.readline(1_000_000).replace(b"\0", b"").lower()
+            start = file.readline(1_000_000)
+        return not start.startswith(b"PK\x03\x04") and b"v005" in start.replace(b"\0", b"").lower()
     except (OSError, ValueError):
         return False
 
 
-def survey_figures(path: FilePath) -> Figures:
-    women = dhs.read_survey(path)
-    targets = []
-    for row in dhs.indicators(path, indicators=_TAKEN).iter_rows(named=True):
-        name, group, value = row["indicator"], row["group"], row["value"]
-        if group in _TAKEN[name] and row["flag"] != "too_small":
-            usual = TOLERANCES[name].of(Group.parse(group), value)
-            targets.append(
-                Target(
-                    name,
-                    Group.parse(group),
-                    rounded(value, 5),
-                    rounded(max(row["se"] or usual, usual / 2), 3),
-                )
+def read_surveys(paths: Sequence[FilePath]) -> list[SurveyFigures]:
+    """Surveys of one population, the earliest first."""
+    surveys = sorted(map(_read, paths), key=lambda survey: survey.year or 0)
+    for index, survey in enumerate(surveys):
+        if len(surveys) > 1 and not survey.year:
+            raise InputError(
+                f"{survey.path}: the date of interview (v008) is missing, so this survey has no place among the "
+                "others. Export it with v008, or fit it alone."
             )
+        for other in surveys[:index]:
+            if survey.country and other.country and survey.country != other.country:
+                raise InputError(
+                    f"{other.path} and {survey.path} are of different countries ({other.country} and "
+                    f"{survey.country} in v000). Fit each country by itself."
+                )
+            if [own.value for own in survey.targets] == [own.value for own in other.targets]:
+                raise InputError(f"{other.path} and {survey.path} are the same survey. Give it once.")
+    return surveys
+
+
+def _read(path: FilePath) -> SurveyFigures:
+    women, place = dhs.read_survey(path), str(path)
+    codes = women["v000"].drop_nulls() if "v000" in women.columns else pl.Series()
+    country = codes[0].strip()[:2].upper() if len(codes) else ""
+    month, shift = _middle_of_fieldwork(women, country)
+    year = _year_of(month) if month else None
+    taken = {
+        (name, group): year - _year_of(month - months) if year and month else 0
+        for months, indicators in _TAKEN.items()
+        for name, groups in indicators.items()
+        for group in groups
+        if name in dhs.INDICATORS and is_measured(name, Group.parse(group))
+    }
+    targets = []
+    for row in dhs.indicators(path, indicators={name for name, _ in taken}).iter_rows(named=True):
+        name, group, value = row["indicator"], row["group"], row["value"]
+        if (name, group) in taken and row["flag"] != "too_small":
+            usual = TOLERANCES[name].of(Group.parse(group), value)
+            tolerance = rounded(max(row["se"] or usual, usual / 2), 3)
+            own = (Group.parse(group), rounded(value, 5), place, tolerance, year, Path(path).name)
+            targets.append(Figure(name, *own, years_before=taken[name, group]))
     if not targets:
         raise InputError(f"{path}: the sample is too small to give any figure to fit. Use a larger survey.")
-    ages = _age_structure(Survey(women, str(path)))
-    notes = (
-        [f"The age structure is the survey's, and counts are for {_NOMINAL_WOMEN:,} women."] if ages else []
-    )
+    notes = []
     if any(target.indicator == "abortion_rate" for target in targets):
         notes.append("Abortion is fitted as it was reported, and surveys usually record too little of it.")
-    name = normalise_name(Path(path).name.partition(".")[0])
-    return Figures(
-        name, tuple(targets), {"population.women": ages} if ages else {}, (Path(path).name,), tuple(notes)
-    )
+    if shift:
+        notes.append(
+            f"The dates of {Path(path).name} were taken to be in the local calendar, so its year is {year}."
+        )
+    ages = _age_structure(Survey(women, place))
+    counts = [Figure("women", Group.parse(band), count, place, year=year) for band, count in ages.items()]
+    return SurveyFigures(place, country, year, tuple(targets), tuple(counts), tuple(notes))
+
+
+def _year_of(century_month: int) -> int:
+    return 1900 + (century_month - 1) // 12
+
+
+def _middle_of_fieldwork(women: pl.DataFrame, country: str) -> tuple[int | None, int]:
+    """As a Gregorian century month code, and the months that were added to make it so."""
+    months = women["v008"].drop_nulls().to_numpy() if "v008" in women.columns else np.empty(0)
+    if not len(months):
+        return None, 0
+    month = int(np.median(months))
+    shift = next((months for dates, months in _CALENDARS.get(country, {}).items() if month in dates), 0)
+    return (month + shift, shift) if EARLIEST < _year_of(month + shift) < LATEST else (None, 0)
 
 
 def _age_structure(survey: Survey) -> dict[str, float]:

@@ -11,10 +11,11 @@ from microsim.calibration.behaviour import defaults
 from microsim.calibration.cohort import fit_population
 from microsim.calibration.figures import Figures, read_figures
 from microsim.calibration.fit import Fit
-from microsim.calibration.from_survey import is_survey, survey_figures
+from microsim.calibration.from_survey import is_survey, read_surveys
 from microsim.calibration.recipe import Recipe, RecipeLike, read_recipe
 from microsim.engine import Progress, Workers, build, workers_for
 from microsim.errors import InputError, caveat, suggestion
+from microsim.files.labels import without_marks
 from microsim.files.text import FilePath, excerpt
 from microsim.files.toml import read_toml
 from microsim.scenario.loading import load_resolved
@@ -31,7 +32,7 @@ def calibrate(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Fit:
-    """Fit behaviour to tables of figures, or to one survey file in the DHS layout. Warns of targets missed."""
+    """Fit behaviour to tables of figures, to survey files in the DHS layout, or to both. Warns of targets missed."""
     chosen, found = read_recipe(recipe), gather(files, [population] if population else [])
     if len(found) > 1:
         raise InputError(
@@ -54,14 +55,7 @@ def gather(files: Files, populations: Iterable[str] = ()) -> list[Figures]:
     if not paths:
         raise InputError("There is no file to fit. Give a table of figures or a survey.")
     surveys = [path for path in paths if is_survey(path)]
-    if not surveys:
-        return read_figures(paths, populations)
-    if len(paths) > 1 or list(populations):
-        raise InputError(
-            f"{surveys[0]}: a survey is fitted alone, with no other file and no --population. "
-            "Give context under [set] in a recipe."
-        )
-    return [survey_figures(surveys[0])]
+    return read_figures([path for path in paths if path not in surveys], populations, read_surveys(surveys))
 
 
 def calibrate_many(
@@ -69,7 +63,7 @@ def calibrate_many(
 ) -> list[Fit]:
     """Write NAME.toml for each population. One that is already there, from the same inputs and code, is kept."""
     for figures, _ in jobs:
-        if not re.fullmatch(r"\w[\w'(),-]{0,99}", figures.name):
+        if not re.fullmatch(r"\w[\w'(),-]{0,99}", without_marks(figures.name)):
             raise InputError(
                 f"The population {excerpt(figures.name)} cannot name a file. Use letters, digits and hyphens."
             )

@@ -13,7 +13,7 @@ def calibrate(
     files: Annotated[
         list[Path],
         typer.Argument(
-            metavar="FILE...", help="Tables of figures, or one survey in the DHS layout.", readable=False
+            metavar="FILE...", help="Tables of figures, and surveys in the DHS layout.", readable=False
         ),
     ],
     out: Annotated[

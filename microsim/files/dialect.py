@@ -9,7 +9,7 @@ from pathlib import Path
 import polars as pl
 
 from microsim.errors import InputError
-from microsim.files.header import choose_decimal_mark, find_header, name_columns, wrong_width
+from microsim.files.header import choose_decimal_mark, column_key, find_header, name_columns, wrong_width
 from microsim.files.numbers import decimal_marks_shown, is_missing, parse_number
 from microsim.files.text import FilePath, decode, detect_encoding, read_bytes
 from microsim.limits import MAX_ROW_CHARACTERS, MAX_SURVEY_BYTES, MEGABYTE
@@ -45,7 +45,7 @@ def detect_dialect(
     whole = len(sample) < _SAMPLE_BYTES
     encoding = detect_encoding(sample, source, whole=whole)
     text = decode(sample, encoding, source, whole=whole)
-    separator, (line, headings) = find_header(text, required + optional, source)
+    separator, (line, headings) = find_header(text, set(map(column_key, required + optional)), source)
     rows = text.split("\n")[line : None if whole else -1][:_SAMPLE_ROWS]
     return Dialect(
         path=str(path),

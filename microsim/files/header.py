@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from contextlib import suppress
 from itertools import islice
 
@@ -42,17 +42,17 @@ def split_records(text: str, separator: str, path: FilePath, first_line: int = 1
         ) from None
 
 
-def header_rank(record: Record, known: Sequence[str]) -> tuple[int, bool, int, int]:
+def header_rank(record: Record, known: Set[str]) -> tuple[int, bool, int, int]:
     """Higher for a likelier header: it names most known columns, holds no number, is wide and comes early."""
     line, cells = record
     filled = [cell for cell in cells if cell.strip()]
     distinct = {cell for cell in filled if len(cell) <= _LONGEST_HEADING}
-    matches = len(set(map(column_key, distinct)) & set(map(column_key, known)))
+    matches = len(set(map(column_key, distinct)) & known)
     return matches, bool(filled) and not any(map(looks_like_number, distinct)), len(filled), -line
 
 
-def find_header(text: str, known: Sequence[str], path: FilePath) -> tuple[str, Record]:
-    """The separator of delimited text, and its header."""
+def find_header(text: str, known: Set[str], path: FilePath) -> tuple[str, Record]:
+    """The separator of delimited text, and its header. `known` headings are in the form of `column_key`."""
     candidates: list[tuple[str, Record]] = []
     start = list(islice(io.StringIO(text[:MAX_ROW_CHARACTERS]), MAX_TITLE_LINES + 1))
     for separator in _SEPARATORS:

@@ -23,6 +23,12 @@ def normalise_name(text: str) -> str:
     return "_".join(tidy(unicodedata.normalize("NFKC", text)).casefold().split())
 
 
+def without_marks(name: str) -> str:
+    """A name without the vowel signs, accents and joiners that follow its letters, which `\\w` does not match."""
+    kept = (sign for sign in name[1:] if unicodedata.category(sign)[0] != "M" and sign not in "\u200c\u200d")
+    return name[:1] + "".join(kept)
+
+
 def parse_age_band(text: str) -> tuple[int, int] | None:
     """The first and last age of '15-19', '15 – 19' or 'Ages 15 to 19'; None if the text is no age band."""
     found = _AGE_BAND.fullmatch(normalise_name(text))

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 
 from microsim.errors import InputError, caveat
@@ -22,7 +22,7 @@ from microsim.files.text import FilePath, decode, detect_encoding, excerpt, read
 from microsim.files.workbook import StoredNumber, read_sheets
 from microsim.limits import MAX_TABLE_BYTES, MAX_TABLE_CELLS, MAX_TITLE_LINES
 
-_NOTE = re.compile(r"#|\*|(?:sources?|notes?)\s*:", re.IGNORECASE)
+_NOTE = re.compile(r"#|\*|(?:sources?|notes?|data from database|last updated)\s*:", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,7 @@ class Table:
     path: str
     columns: tuple[str, ...]
     rows: tuple[Row, ...]
+    header_line: int = 1
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
@@ -70,32 +71,40 @@ class Table:
         return len(self.rows)
 
 
-def read_table(path: FilePath, required: Iterable[str] = (), optional: Iterable[str] = ()) -> Table:
-    """Read a table with at least one row. The names given find the header and must differ beyond case."""
+def read_table(
+    path: FilePath, required: Iterable[str] = (), optional: Iterable[str] = (), hints: Iterable[str] = ()
+) -> Table:
+    """Read a table with at least one row. The names given find the header and must differ beyond case.
+
+    `hints` are further headings by which the header may be known.
+    """
     required, optional = tuple(required), tuple(optional)
+    known = frozenset(map(column_key, (*required, *optional, *hints)))
     content = read_bytes(path, MAX_TABLE_BYTES)
     records: Iterator[Record]
     if content.startswith(b"PK\x03\x04"):
-        separator, records = "", _best_sheet(read_sheets(content, path), required + optional, path)
+        separator, records = "", _best_sheet(read_sheets(content, path), known, path)
     else:
         text = decode(content, detect_encoding(content, path), path)
-        separator, (line, _) = find_header(text, required + optional, path)
+        separator, (line, _) = find_header(text, known, path)
         if text.count(separator) + text.count("\n") > MAX_TABLE_CELLS:
             raise too_many_cells(path)
         records = split_records(text, separator, path, line)
     header = next(records)
     names = name_columns(header, required, optional, path)
     body = _body(records, names, separator, path)
-    _warn_of_misspelling(names, required, optional, path)
+    _warn_of_misspelling(names, known, optional, path)
     filled = [
         (line, {name: cell for name, cell in zip(names, cells, strict=True) if name}) for line, cells in body
     ]
     columns = tuple(filter(None, names))
     marks = _decimal_marks([cells for _, cells in filled], columns, separator)
-    return Table(str(path), columns, tuple(Row(str(path), line, cells, marks) for line, cells in filled))
+    return Table(
+        str(path), columns, tuple(Row(str(path), line, cells, marks) for line, cells in filled), header[0]
+    )
 
 
-def _best_sheet(sheets: dict[str, list[Record]], known: Sequence[str], path: FilePath) -> Iterator[Record]:
+def _best_sheet(sheets: dict[str, list[Record]], known: Set[str], path: FilePath) -> Iterator[Record]:
     """The rows, from the header on, of the first sheet that names most of the known columns."""
     found = []
     for name, records in sheets.items():
@@ -147,12 +156,10 @@ def _repeats(cells: list[str], headings: list[str]) -> bool:
     )
 
 
-def _warn_of_misspelling(
-    names: list[str], required: Sequence[str], optional: Sequence[str], path: FilePath
-) -> None:
+def _warn_of_misspelling(names: list[str], known: Set[str], optional: Sequence[str], path: FilePath) -> None:
     absent = [name for name in optional if name not in names]
     for name in names:
-        if name not in (*required, *optional) and (near := difflib.get_close_matches(name, absent, 1, 0.8)):
+        if column_key(name) not in known and (near := difflib.get_close_matches(name, absent, 1, 0.8)):
             message = f"{path}: the column {excerpt(name)} is not known. Did you mean '{near[0]}'?"
             caveat(message)
 

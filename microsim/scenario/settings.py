@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from microsim.errors import InputError, suggestion
+from microsim.files.labels import without_marks
 from microsim.limits import MAX_METHODS
 from microsim.results import ALL
 from microsim.scenario.keys import KEYS, METHOD_KEYS, RIVALS, SHORTHANDS, Form, Key, find_key
@@ -136,7 +137,7 @@ def methods_chosen(settings: Mapping[str, Any]) -> dict[str, str]:
 
 
 def check_name(kind: str, name: str) -> None:
-    if not re.fullmatch(r"[^\W\d][\w-]{0,39}", name) or name in _RESERVED:
+    if not re.fullmatch(r"[^\W\d][\w-]{0,39}", without_marks(name)) or name in _RESERVED:
         raise InputError(
             f"'{name}' cannot name a {kind}. Start with a letter, use at most 40 letters, digits, - and _, "
             f"and avoid {', '.join(_RESERVED)}."

@@ -29,7 +29,7 @@ def values(figures):
         (["cpr,all,-4"], ["line 3", "negative"]),
         (["cpr,all,many"], ["line 3", "many"]),
         (["cpr,all,80", "unmet_need,all,30"], ["line 4", "passes 100"]),
-        (["cpr,urban,40"], ["line 3", "no group 'urban'"]),
+        (["cpr,in_unon,40"], ["line 3", "no group 'in_unon'", "Did you mean 'in_union'"]),
         (["asfr,22-26,100"], ["line 3", "five-year"]),
         (["asfr,all,100"], ["line 3", "no group"]),
         (["asfr,25-29,0.18"], ["line 3", "per 1,000"]),
