@@ -8,10 +8,12 @@ from pathlib import Path
 
 import polars as pl
 
+from calibration.extract_borrowing import borrowing_table
 from calibration.extract_lives import lives
 from calibration.extract_series import YEARS, series
 from calibration.extract_surveys import surveys, use
 from calibration.sources import HERE, significant, table
+from microsim.calibration.borrowing import TABLE
 from microsim.files.atomic import write_text
 
 _CREDIT = (
@@ -61,6 +63,7 @@ def files() -> Iterator[tuple[Path, str]]:
     for folder, (rows, text_of) in kinds.items():
         for (name,), own in rows.filter(wanted).partition_by("population", as_dict=True).items():
             yield HERE / folder / f"{name}.csv", text_of(own)
+    yield TABLE, borrowing_table()
 
 
 if __name__ == "__main__":
