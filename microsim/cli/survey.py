@@ -24,7 +24,8 @@ def survey(
         _option(
             "NAME[.GROUP]=CHANCE",
             "A reporting error: abortions_omitted, births_omitted, births_displaced, age_heaping, "
-            "duration_heaping, episodes_forgotten, unwanted_called_wanted or non_response. May be repeated.",
+            "duration_heaping, episodes_forgotten, unwanted_called_wanted, non_response, "
+            "pregnancies_unnoticed, dont_know or missing. May be repeated.",
         ),
     ] = None,
     arm: Annotated[str | None, _option("NAME", "A policy to survey in place of the baseline.")] = None,
@@ -35,6 +36,9 @@ def survey(
     cluster_size: Annotated[int | None, _option("N", "Mean women in a cluster; by default 25.")] = None,
     clustering: Annotated[
         str | None, _option("SHARE", "How alike neighbours are, 0 to 1; by default 0.8.")
+    ] = None,
+    schooling: Annotated[
+        str | None, _option("YEARS", "Years of school of a typical woman of 30; by default 7.")
     ] = None,
     ever_married: Annotated[
         bool, typer.Option("--ever-married", help="Interview only women who have been in a union.")
@@ -56,7 +60,7 @@ def survey(
     from microsim.synthetic.writing import writer_for
 
     writer_for(out)
-    design = changes_from(None, clustering=clustering, truth_women=truth_women)
+    design = changes_from(None, clustering=clustering, schooling=schooling, truth_women=truth_women)
     given = {"arm": arm, "year": year, "fieldwork_months": fieldwork_months, "cluster_size": cluster_size}
     design |= {name: value for name, value in given.items() if value is not None}
     with progress_bar("Interviewing") as progress:

@@ -9,6 +9,7 @@ from microsim.dhs.survey import Integers
 from microsim.synthetic.records import ONGOING, Answers
 
 _BLANK, _IN_UNION = ord(" "), ord("X")
+_LOSSES = np.frombuffer(b"  SCA", np.uint8)  # vcal_6 by p32, as in Pakistan's survey of 2017-18
 
 
 class _Column:
@@ -48,7 +49,11 @@ def use_columns(answers: Answers, start: int) -> dict[str, pl.Series]:
     return {"vcal_1": events.text(), "vcal_2": reasons.text()}
 
 
-def union_column(answers: Answers, start: int) -> pl.Series:
-    column, unions = _Column(answers.women["interview"], start, ord("0")), answers.unions
-    column.write(unions["woman"], unions["first"], unions["last"], _IN_UNION)
-    return column.text()
+def other_columns(answers: Answers, start: int) -> dict[str, pl.Series]:
+    """Unions, and the kind of each end of pregnancy that was not a live birth."""
+    interview, unions = answers.women["interview"], answers.unions
+    in_union, kinds = _Column(interview, start, ord("0")), _Column(interview, start, _BLANK)
+    in_union.write(unions["woman"], unions["first"], unions["last"], _IN_UNION)
+    lost = answers.pregnancies.compress(answers.pregnancies["outcome"] > codes.Outcome.LIVE_BIRTH)
+    kinds.write(lost["woman"], lost["ended"], lost["ended"], _LOSSES[lost["outcome"]])
+    return {"vcal_3": in_union.text(), "vcal_6": kinds.text()}

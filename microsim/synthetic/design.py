@@ -17,6 +17,7 @@ _WHOLE_NUMBERS = {
     "cluster_size": (1, 200),
     "truth_women": (1000, MOST_TRUTH_WOMEN),
 }
+_NUMBERS = {"clustering": (0, 1), "schooling": (0, 18)}
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Design:
     fieldwork_months: int = 6
     cluster_size: int = 25
     clustering: float = 0.8
+    schooling: float = 7.0
     ever_married: bool = False
     pregnancy_history: bool = True
     truth_women: int | None = None
@@ -47,8 +49,8 @@ def read_design(**given: Any) -> Design:
             continue
         if name in _WHOLE_NUMBERS:
             value = whole(name, value, Key(Form.WHOLE, None, "", "", *_WHOLE_NUMBERS[name]))
-        elif name == "clustering":
-            value = number(name, value, Key(Form.NUMBER, None, "", "", 0, 1))
+        elif name in _NUMBERS:
+            value = number(name, value, Key(Form.NUMBER, None, "", "", *_NUMBERS[name]))
         elif name in ("ever_married", "pregnancy_history") and not isinstance(value, bool):
             raise problem(name, value, "give True or False.")
         checked[name] = value

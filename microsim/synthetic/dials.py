@@ -14,6 +14,7 @@ from microsim.files.labels import parse_age_band
 from microsim.results import AGE_BANDS, ALL
 from microsim.scenario.keys import Form, Key
 from microsim.scenario.values import named, number
+from microsim.synthetic.standing import LEVELS, QUINTILES, level_of
 
 ERRORS = (
     "abortions_omitted",
@@ -24,8 +25,12 @@ ERRORS = (
     "episodes_forgotten",
     "unwanted_called_wanted",
     "non_response",
+    "pregnancies_unnoticed",
+    "dont_know",
+    "missing",
 )
 _NOT_IN_UNION = "not_in_union"
+_GROUPS = (ALL, "urban", "rural", IN_UNION, _NOT_IN_UNION, *AGE_BANDS, *QUINTILES, *LEVELS)
 _CHANCE = Key(Form.NUMBER, 0.0, "a probability", "", 0, 1)
 
 
@@ -49,6 +54,10 @@ class Dials:
             return women["group"] == self.groups.index(group)
         if group in AGE_BANDS:
             return (women["interview"] - women["born"] - ADULT_MONTH) // 60 == AGE_BANDS.index(group)
+        if group in QUINTILES:
+            return women["wealth"] == QUINTILES.index(group) + 1
+        if group in LEVELS:
+            return level_of(women["schooling"]) == LEVELS.index(group)
         if group in ("urban", "rural"):
             return women["urban"] == (group == "urban")
         return np.ones(len(women), dtype=bool) if group == ALL else women["in_union"] == (group == IN_UNION)
@@ -56,7 +65,7 @@ class Dials:
 
 def read_dials(errors: Mapping[str, Any], groups: list[str]) -> Dials:
     """Each error has a chance, or a table of chances by group; `abortions_omitted.urban` is one entry of a table."""
-    known = list(dict.fromkeys([ALL, "urban", "rural", IN_UNION, _NOT_IN_UNION, *AGE_BANDS, *groups]))
+    known = list(dict.fromkeys([*_GROUPS, *groups]))
     chances: dict[str, dict[str, float]] = {}
     for path, given in named("errors", errors).items():
         error, _, part = path.partition(".")

@@ -1,7 +1,7 @@
 """Every variable of a synthetic survey, in file order, with its label and the labels of its codes.
 
-Names, codes and labels follow The DHS Program's dictionary of its model women's file. That file has no
-pregnancy history, so the labels of the `p` variables are this project's.
+Names, codes and labels follow The DHS Program's dictionary of its model women's file. The labels of variables
+that were not seen there, such as those of the pregnancy history, are this project's.
 """
 
 from collections.abc import Mapping
@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from microsim.dhs import codes as dhs_codes
 from microsim.results import AGE_BANDS
 
 NOTE = "snote"  # DHS gives survey-specific variables names that start with s
@@ -19,12 +18,21 @@ Labels = Mapping[int, str]
 
 class Variable(NamedTuple):
     label: str
-    type: Any = np.int8
+    type: Any = np.int8  # in a Stata file
     codes: Labels | None = None
+    category: bool = False
+    asked: bool = True  # otherwise it is present and blank
+
+    @property
+    def held_as(self) -> Any:
+        """Its type in a frame. Polars wraps round silently, so a quantity gets room for sums and products."""
+        if self.type is str:
+            return pl.String
+        return pl.Int8 if self.category else pl.Int64 if self.type is np.int32 else pl.Int16
 
 
 def _coded(label: str, *texts: str, first: int = 1) -> Variable:
-    return Variable(label, np.int8, dict(enumerate(texts, first)))
+    return Variable(label, np.int8, dict(enumerate(texts, first)), category=True)
 
 
 def _yes_no(label: str) -> Variable:
@@ -35,23 +43,30 @@ def _short(label: str, codes: Labels | None = None) -> Variable:
     return Variable(label, np.int16, codes)
 
 
-_METHODS = dict(enumerate((
+def _not_asked(label: str, type: Any = np.int8) -> Variable:
+    return Variable(f"NA - {label}", type, category=True, asked=False)
+
+
+METHODS = dict(enumerate((
     "Not using", "Pill", "IUD", "Injections", "Diaphragm", "Male condom", "Female sterilization",
     "Male sterilization", "Periodic abstinence", "Withdrawal", "Other traditional", "Implants/Norplant",
     "Abstinence", "Lactational amenorrhea (LAM)", "Female condom", "Foam or jelly", "Emergency contraception",
     "Other modern method", "Standard days method",
 )))  # fmt: skip
-_REASONS = {
+REASONS = {
     1: "Became pregnant", 2: "Wanted to become pregnant", 4: "Side effects", 6: "Access, availability",
     7: "Wanted more effective method", 8: "Inconvenient to use", 12: "Difficult pregnancy, menopause",
-    13: "Marital dissolution", 14: "Other",
+    9: "Infrequent sex, husband away", 13: "Marital dissolution", 14: "Other", 98: "Don't know",
 }  # fmt: skip
-REASON_CODES = {"1": 1, "2": 2, "4": 4, "6": 6, "7": 7, "8": 8, "A": 12, "D": 13, "W": 14}  # vcal_2 to v360
+# From vcal_2 to v360.
+REASON_CODES = {"1": 1, "2": 2, "4": 4, "6": 6, "7": 7, "8": 8, "9": 9, "A": 12, "D": 13, "W": 14, "K": 98}
 _NEED = {
     0: "Never had sex", 1: "Unmet need for spacing", 2: "Unmet need for limiting", 3: "Using for spacing",
     4: "Using for limiting", 7: "No unmet need", 8: "Not married and no sex in last 30 days",
     9: "Infecund, menopausal",
 }  # fmt: skip
+_UNKNOWN, _LONG_UNKNOWN = {98: "Don't know"}, {998: "Don't know"}
+_TIMES = {101: "Days: 1", 201: "Weeks: 1", 301: "Months: 1", 401: "Years: 1", **_LONG_UNKNOWN}
 _MULTIPLE = ("Single birth", "1st of multiple", "2nd of multiple")
 _STERILIZED, _INFECUND = "Sterilized (respondent or partner)", "Declared infecund"
 
@@ -79,9 +94,22 @@ VARIABLES: dict[str, Variable] = {
     "v023": Variable("Stratification used in sample design"),
     "v024": Variable("Region"),
     "v025": _coded("Type of place of residence", "Urban", "Rural"),
+    "v101": Variable("Region"),
+    "v102": _coded("Type of place of residence", "Urban", "Rural"),
+    "v106": _coded("Highest educational level", "No education", "Primary", "Secondary", "Higher", first=0),
+    "v133": Variable("Education in single years"),
+    "v149": _coded(
+        "Educational attainment",
+        *("No education", "Incomplete primary", "Complete primary"),
+        *("Incomplete secondary", "Complete secondary", "Higher"),
+        first=0,
+    ),
     "awfactt": Variable("All woman factor - total", np.int32),
     "awfactu": Variable("All woman factor - urban/rural", np.int32),
     "awfactr": Variable("All woman factor - regional", np.int32),
+    "awfacte": Variable("All woman factor - educational", np.int32),
+    "awfactw": Variable("All woman factor - wealth index", np.int32),
+    "v190": _coded("Wealth index", "Poorest", "Poorer", "Middle", "Richer", "Richest"),
     "bidx": Variable("Birth column number"),
     "bord": Variable("Birth order number"),
     "b0": _coded("Child is twin", *_MULTIPLE, first=0),
@@ -114,20 +142,34 @@ VARIABLES: dict[str, Variable] = {
     "v214": Variable("Duration of current pregnancy"),
     "v215": _short(
         "Time since last menstrual period",
-        {100: "Day of interview", 101: "Days: 1", 301: "Months: 1", 995: "Before last birth"},
+        {100: "Day of interview", **_TIMES, 994: "In menopause/had hysterectomy", 995: "Before last birth"},
     ),
     "v218": Variable("Number of living children"),
+    "v219": Variable("Living children + current pregnancy"),
     "v222": _short("Last birth to interview (months)"),
     "v224": Variable("Entries in birth history"),
     "v225": _coded("Current pregnancy wanted", "Then", "Later", "Not at all"),
+    "v226": _short(
+        "Time since last period (comp) (months)",
+        {994: "In menopause", 995: "Before last birth", **_LONG_UNKNOWN},
+    ),
     "v228": _yes_no("Ever had a terminated pregnancy"),
+    "v231": _short("CMC pregnancy ended"),
+    "v233": Variable("Months when pregnancy ended"),
     "v238": Variable("Births in last three years"),
+    "v242": _short("CMC of last termination before the calendar"),
+    "v302": _coded(
+        "Ever use of any method",
+        *("Never used", "Used only folkloric method", "Used only traditional method", "Used modern method"),
+        first=0,
+    ),
     "v302a": _coded(
         "Ever used anything or tried to delay or avoid getting pregnant",
         *("No", "Yes, used outside calendar", "Yes, used in calendar"),
         first=0,
     ),
-    "v312": Variable("Current contraceptive method", codes=_METHODS),
+    **{f"v305_{code:02}": _yes_no(f"Ever used: {name}") for code, name in METHODS.items() if code},
+    "v312": Variable("Current contraceptive method", codes=METHODS),
     "v313": _coded(
         "Current use by method type",
         "No method",
@@ -137,15 +179,34 @@ VARIABLES: dict[str, Variable] = {
         first=0,
     ),
     "v317": _short("Date of start of use of method (CMC)"),
-    "v359": Variable("Last method discontinued in last 5 years", codes=_METHODS),
-    "v360": Variable("Reason of last discontinuation", codes=_REASONS),
+    "v320": _coded("Age at sterilization", "<25", *AGE_BANDS[2:]),
+    "v323": _not_asked("Brand of pill used"),
+    "v323a": _not_asked("Brand of condom used"),
+    "v326": _not_asked("Last source of the current method"),
+    "v359": Variable("Last method discontinued in last 5 years", codes=METHODS),
+    "v360": Variable("Reason of last discontinuation", codes=REASONS),
+    "v362": Variable("Intention to use", codes={2: "Use later", 5: "Does not intend"}),
+    "v364": _coded(
+        "Contraceptive use and intention",
+        *("Using modern method", "Using traditional method"),
+        *("Non-user - intends to use later", "Does not intend to use"),
+    ),
     "v367": _coded("Wanted last child", "Wanted then", "Wanted later", "Wanted no more"),
+    "v375a": _not_asked("Main reason for not using a method"),
+    "v376": _not_asked("Main reason for not intending to use a method"),
+    "v3a02": _not_asked("Told about side effects"),
+    "v3a03": _not_asked("Told about side effects by a health worker"),
+    "v3a04": _not_asked("Told how to deal with side effects"),
+    "v3a05": _not_asked("Told about other methods"),
+    "v3a06": _not_asked("Told about other methods by a health worker"),
     "v3a08d": _yes_no("Reason not using: menopausal/hysterectomy"),
     "midx": Variable("Index to the pregnancy history, or without one to the birth history"),
-    "m6": Variable("Duration of amenorrhea", codes={96: "Period not returned"}),
-    "m7": Variable("Months of amenorrhea"),
-    "m8": Variable("Duration of abstinence"),
+    "m6": Variable("Duration of amenorrhea", codes={96: "Period not returned", **_UNKNOWN}),
+    "m7": Variable("Months of amenorrhea", codes=_UNKNOWN),
+    "m8": Variable("Duration of abstinence", codes={96: "Still abstaining", **_UNKNOWN}),
+    "m9": Variable("Months of abstinence", codes=_UNKNOWN),
     "m10": _coded("Wanted pregnancy when became pregnant", "Then", "Later", "No more"),
+    "m18": _not_asked("Size of child at birth"),
     "v405": _yes_no("Currently amenorrheic"),
     "v406": _yes_no("Currently abstaining"),
     "v501": _coded(
@@ -160,12 +221,15 @@ VARIABLES: dict[str, Variable] = {
         first=0,
     ),
     "v503": _coded("Number of unions", "Once", "More than once"),
+    "v505": _not_asked("Number of other wives"),
     "v509": _short("Date of first cohabitation (CMC)"),
     "v511": Variable("Age at first cohabitation"),
     "v512": Variable("Years since first cohabitation"),
-    "v525": _coded("Age at first sex", "Not had sex", first=0),
-    "v528": _coded("Time since last sex (in days)", "31+ days", first=31),
-    "v531": _coded("Age at first sex (imputed)", "Not had sex", first=0),
+    "v525": Variable("Age at first sex", codes={0: "Not had sex", **_UNKNOWN}),
+    "v527": _short("Time since last sex", {100: "<1 day ago", **_TIMES}),
+    "v528": Variable("Time since last sex (in days)", codes={31: "31+ days", **_UNKNOWN}),
+    "v529": _short("Time since last sex (in months)", _LONG_UNKNOWN),
+    "v531": Variable("Age at first sex (imputed)", codes={0: "Not had sex", **_UNKNOWN}),
     "v536": _coded(
         "Recent sexual activity",
         *("Never had sex", "Active in last 4 weeks", "Not active in last 4 weeks - postpartum abstinence"),
@@ -184,11 +248,16 @@ VARIABLES: dict[str, Variable] = {
         ),
         *(_STERILIZED, _INFECUND),
     ),
-    "v613": _coded("Ideal number of children", "Non-numeric response", first=96),
+    "v613": Variable("Ideal number of children", codes={96: "Non-numeric response"}),
+    "v614": _coded("Ideal number of children (grouped)", "6+", "Non-numeric response", first=6),
     "v626a": Variable("Unmet need for contraception (definition 3)", codes=_NEED),
     "vcal_1": Variable("Calendar: births, pregnancies and contraceptive use", str),
     "vcal_2": Variable("Calendar: reasons for discontinuation", str),
     "vcal_3": Variable("Calendar: union", str),
+    "vcal_4": _not_asked("Calendar: moves", str),
+    "vcal_5": _not_asked("Calendar: source of method", str),
+    "vcal_6": Variable("Calendar: how a pregnancy ended without a live birth", str),
+    **{f"vcal_{column}": _not_asked("Calendar: specific to a survey", str) for column in (7, 8, 9)},
     NOTE: Variable("Synthetic data: the first row says how to make it again", str),
 }
 
@@ -196,39 +265,3 @@ VARIABLES: dict[str, Variable] = {
 def stem_of(name: str) -> str:
     """`b3` for `b3_01`."""
     return name if name in VARIABLES else name.partition("_")[0]
-
-
-def describe(names: list[str], strata: list[str], regions: list[str]) -> dict[str, Variable]:
-    """These variables of one survey."""
-    places = {"v022": strata, "v023": strata, "v024": regions}
-    found = {name: VARIABLES[stem_of(name)] for name in names}
-    return found | {
-        name: found[name]._replace(codes=dict(enumerate(texts, 1))) for name, texts in places.items()
-    }
-
-
-def codebook(variables: Mapping[str, Variable]) -> pl.DataFrame:
-    """A row for each variable, or for each of its labelled codes. Slots are listed once, as `b3_01 to b3_20`."""
-    letters = {entry.letter: _METHODS[entry.code] for entry in dhs_codes.METHOD_CODES.values()}
-    calendars: dict[str, Mapping[Any, str]] = {
-        "vcal_1": {dhs_codes.NO_METHOD: _METHODS[0], **letters}
-        | {
-            dhs_codes.BIRTH: "Birth",
-            dhs_codes.TERMINATION: "Other end of pregnancy",
-            dhs_codes.PREGNANT: "Pregnant",
-        },
-        "vcal_2": {letter: _REASONS[code] for letter, code in REASON_CODES.items()},
-        "vcal_3": {"X": "In union", "0": "Not in union"},
-    }
-    slots: dict[str, list[str]] = {}
-    for name in variables:
-        slots.setdefault(stem_of(name), []).append(name)
-    rows: list[tuple[str, str, str | None, str | None]] = []
-    for first, *others in slots.values():
-        name, variable = f"{first} to {others[-1]}" if others else first, variables[first]
-        labelled = calendars.get(first) or variable.codes or {}
-        rows += [(name, variable.label, str(code), text) for code, text in labelled.items()]
-        rows += [] if labelled else [(name, variable.label, None, None)]
-    return pl.DataFrame(
-        rows, dict.fromkeys(("variable", "label", "code", "meaning"), pl.String), orient="row"
-    )

@@ -13,7 +13,7 @@ from microsim.synthetic.histories import Columns
 from microsim.synthetic.interview import interview
 from microsim.synthetic.misreporting import misreport
 from microsim.synthetic.population import Population
-from microsim.synthetic.recode import as_frame, in_order, recode
+from microsim.synthetic.recode import as_frame, in_order, recode, with_blanks
 from microsim.synthetic.records import is_first, place_within
 from microsim.synthetic.sampling import BATCH, Sample, draw_sample
 
@@ -52,13 +52,14 @@ def conduct(
         if progress:
             progress(len(pieces), batches)
     women, *tidy = (pl.concat(frames, how="diagonal") for frames in zip(*pieces, strict=True))
-    return Frames(in_order(women), *tidy)
+    return Frames(in_order(with_blanks(women)), *tidy)
 
 
 def _identity(sample: Sample, population: Population, design: Design) -> pl.DataFrame:
     """Who she is, and her place in the sample."""
     women = sample.women
     cluster, stratum = np.cumsum(is_first(women["cluster"])), women["stratum"] + 1
+    region = population.strata.region[women["stratum"]] + 1
     frame = as_frame(
         {
             "v001": cluster,
@@ -69,7 +70,8 @@ def _identity(sample: Sample, population: Population, design: Design) -> pl.Data
             "v021": cluster,
             "v022": stratum,
             "v023": stratum,
-            "v024": population.strata.region[women["stratum"]] + 1,
+            "v024": region,
+            "v101": region,
             **sample.factors,
         }
     )
@@ -94,8 +96,8 @@ def _tidy_episodes(episodes: np.ndarray, caseid: pl.Series) -> pl.DataFrame:
         {
             "caseid": caseid.gather(episodes["woman"].copy()),
             "method": column["method"].replace_strict(methods, return_dtype=pl.String).cast(pl.String),
-            "first_month": column["first"],
-            "last_month": column["last"],
+            "first_month": column["first"].cast(pl.Int64),
+            "last_month": column["last"].cast(pl.Int64),
             "reason": column["reason"]
             .replace_strict(reasons, default=None, return_dtype=pl.String)
             .cast(pl.String),

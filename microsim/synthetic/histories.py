@@ -4,6 +4,7 @@ import numpy as np
 
 from microsim.dhs.codes import STILL_GOING_ON, Outcome
 from microsim.dhs.survey import BLANK, Integers
+from microsim.synthetic.gaps import ABOUT_A_PREGNANCY, withhold
 from microsim.synthetic.records import NO_DATE, ONGOING, Answers, latest_before, place_within
 
 # By variable; BLANK where it does not apply. `woman` is her row, and `slot` counts from 0 for her latest.
@@ -24,13 +25,15 @@ def _about_the_pregnancy(rows: np.ndarray, since: Integers, slot: Integers) -> C
     recent = since < RECENT_MONTHS
     live = recent & (rows["outcome"] == Outcome.LIVE_BIRTH)
     months = np.minimum(rows["amenorrhea"], _LONGEST_AMENORRHEA)
-    return {
+    columns = {
         "midx": np.where(recent, slot + 1, BLANK),
         "m6": np.where(live, np.where(rows["amenorrhea"] >= since, STILL_GOING_ON, months), BLANK),
         "m7": np.where(live, np.minimum(months, since), BLANK),
         "m8": np.where(live, 0, BLANK),
+        "m9": np.where(live, 0, BLANK),
         "m10": np.where(recent, rows["wanted"], BLANK),
     }
+    return withhold(columns, rows, ABOUT_A_PREGNANCY)
 
 
 def birth_columns(answers: Answers) -> Columns:

@@ -9,11 +9,13 @@ from microsim.engine import FOREVER, SOON_MONTHS, TERM, Event, Intention, Lives,
 from microsim.synthetic import records
 from microsim.synthetic.population import Population, Stream
 from microsim.synthetic.records import NO_DATE, ONGOING, UNFINISHED, Answers, is_last, moment, place_within
+from microsim.synthetic.times import OVER_A_MONTH, as_told
 
 NON_NUMERIC = 96  # v613
-NO_RECENT_SEX = 31  # v528
+STERILIZATION = tuple(codes.METHOD_CODES[f"{sex}_sterilization"].code for sex in ("female", "male"))
 _LARGEST_IDEAL = 90
 _CYCLE_DAYS = 28
+_MARRIED, _WIDOWED, _DIVORCED, _SEPARATED = 1, 3, 4, 5  # v501
 _OUTCOMES = {
     Outcome.MISCARRIAGE: codes.Outcome.MISCARRIAGE,
     Outcome.SAFE_ABORTION: codes.Outcome.ABORTION,
@@ -57,9 +59,10 @@ def interview(population: Population, women: np.ndarray, batch: int) -> Answers:
     episodes = _episodes(log, population.tables)
     status = _status(lives.women, women, random)
     current = episodes[episodes["reason"] == UNFINISHED]
-    sterilized = [codes.METHOD_CODES[f"{sex}_sterilization"].code for sex in ("female", "male")]
-    status["desire"][current["woman"][np.isin(current["method"], sterilized)]] = Desire.STERILIZED
-    return Answers(women, status, pregnancies, episodes, _unions(log))
+    status["desire"][current["woman"][np.isin(current["method"], STERILIZATION)]] = Desire.STERILIZED
+    unions = _unions(log)
+    status["marital_status"] = _marital_status(women, unions, random)
+    return Answers(women, status, pregnancies, episodes, unions)
 
 
 def _closed(opened: Integers, closed: Integers, women: int) -> np.ndarray:
@@ -139,13 +142,28 @@ def _unions(log: _Log) -> np.ndarray:
     return rows
 
 
+def _marital_status(women: np.ndarray, unions: np.ndarray, random: np.random.Generator) -> Integers:
+    """v501. The model has one kind of union and one way to end it, so these shares are assumptions."""
+    latest = unions.compress(is_last(unions["woman"]))
+    her, luck = women[latest["woman"]], random.random(len(latest))
+    # Couples marry as time goes on, and a union that ends late in life more often ends by his death.
+    cohabiting = 0.05 + 0.25 * np.exp((latest["first"] - latest["last"]) / 60)
+    widowed = ((latest["last"] - her["born"]) / 12 - 15).clip(0) * 0.02
+    ended = np.select(
+        [luck < widowed, luck < widowed + 0.4 * (1 - widowed)], [_WIDOWED, _DIVORCED], _SEPARATED
+    )
+    status = np.zeros(len(women), np.int64)
+    status[latest["woman"]] = np.where(her["in_union"], _MARRIED + (luck < cohabiting), ended)
+    return status
+
+
 def _status(lived: np.ndarray, women: np.ndarray, random: np.random.Generator) -> np.ndarray:
     status = np.zeros(len(women), records.STATUS)
-    for field in ("first_sex", "first_union"):
-        status[field] = np.where(lived[field] < FOREVER, women["born"] + lived[field], NO_DATE)
+    status["first_sex"] = np.where(lived["first_sex"] < FOREVER, women["born"] + lived["first_sex"], NO_DATE)
     days = random.random(len(women)) ** 2 * _CYCLE_DAYS
-    status["days_since_sex"] = np.where(lived["exposed"], days, NO_RECENT_SEX)
-    status["days_since_period"] = random.random(len(women)) * _CYCLE_DAYS
+    status["last_sex"] = as_told(np.where(lived["exposed"], days, OVER_A_MONTH), random)
+    status["last_period"] = as_told(random.random(len(women)) * _CYCLE_DAYS, random)
+    status["intends_to_use"] = lived["would_use"] & (lived["end"] <= lived["knows_sterile_from"])
     ideal = lived["desired_children"]
     status["ideal_children"] = np.where(ideal > _LARGEST_IDEAL, NON_NUMERIC, ideal)
     status["desire"] = _desire(lived)

@@ -2,23 +2,24 @@
 
 import os
 from collections.abc import Mapping
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from microsim.engine import Progress, Threads
-from microsim.files.atomic import atomic_path
 from microsim.files.output import to_csv
+from microsim.files.sets import FileSet
 from microsim.files.text import FilePath
 from microsim.scenario import Scenario, ScenarioLike, load
+from microsim.synthetic.codebook import codebook, describe
 from microsim.synthetic.design import Design, read_design
 from microsim.synthetic.dials import read_dials
-from microsim.synthetic.dictionary import NOTE, codebook, describe
+from microsim.synthetic.dictionary import NOTE, Variable
 from microsim.synthetic.fieldwork import conduct
 from microsim.synthetic.population import find_population
 from microsim.synthetic.recipe import SCENARIO_ENDING, recipe
+from microsim.synthetic.recode import with_mothers
 from microsim.synthetic.truth import find_truth
 from microsim.synthetic.writing import LABEL, write_table, writer_for
 
@@ -69,35 +70,45 @@ class Survey:
 
     @property
     def codebook(self) -> pl.DataFrame:
+        """Every variable of the women's file, with its label and the meaning of each code."""
         return codebook(self._describe(self.women.columns))
 
-    def _describe(self, names: list[str]) -> dict[str, Any]:
-        return describe(names, self._population.strata.names, self._population.strata.regions)
+    def births_file(self) -> pl.DataFrame:
+        """DHS's births recode: a row for each birth, with its mother's variables."""
+        return with_mothers(self.births, self.women)
+
+    def pregnancies_file(self) -> pl.DataFrame:
+        """DHS's pregnancies recode: a row for each outcome of pregnancy, with the woman's variables."""
+        births = self.births.select("caseid", pl.selectors.starts_with("b"), pidxb="bidx")
+        return with_mothers(self.pregnancies.join(births, on=("caseid", "pidxb"), how="left"), self.women)
+
+    def _describe(self, names: list[str]) -> dict[str, Variable]:
+        return describe(names, self._population.strata)
 
     def save(self, path: FilePath, *, progress: Progress | None = None) -> list[Path]:
         """Write the survey as .dta, .sav, .csv or .parquet, and the files beside it. Gives their paths."""
         path = Path(path)
-        write, variables = writer_for(path), self._describe(self.women.columns)
-        listed = [*self.women.columns, NOTE] if path.suffix.lower() == ".csv" else self.women.columns
+        write, is_csv = writer_for(path), path.suffix.lower() == ".csv"
         notes = recipe(self.scenario, self._changes, self._design, self._dials, path.name)
-        written = []
-        # No file is replaced until all are written, so a survey never lies beside another's truth.
-        with ExitStack() as stack:
+        listed = self._describe([*self.women.columns, NOTE] if is_csv else self.women.columns)
+        # All the files are replaced or none is, so a survey never lies beside another's truth.
+        with FileSet(path) as files:
 
-            def beside(ending: str) -> Path:
-                written.append(path.with_name(path.name + ending))
-                return stack.enter_context(atomic_path(written[-1]))
+            def write_recode(frame: pl.DataFrame, ending: str) -> None:
+                write(frame, files.beside(ending), self._describe(frame.columns), LABEL, notes)
 
-            write(self.women, beside(""), variables, LABEL, notes)
+            write_recode(self.women, "")
             for ending, text in (
                 (".truth.csv", to_csv(self._find_truth(progress))),
-                (".codebook.csv", to_csv(codebook(self._describe(listed)))),
+                (".codebook.csv", to_csv(codebook(listed))),
                 (SCENARIO_ENDING, self.scenario.to_toml()),
             ):
-                beside(ending).write_text(text, encoding="utf-8", newline="\n")
-            for name in ("births", "pregnancies", "episodes"):
-                write_table(getattr(self, name), beside(f".{name}.csv"))
-        return written
+                files.beside(ending).write_text(text, encoding="utf-8", newline="\n")
+            write_recode(self.births_file(), f".births{path.suffix.lower()}")
+            write_recode(self.pregnancies_file(), f".pregnancies{path.suffix.lower()}")
+            for name in ("episodes",) if is_csv else ("births", "pregnancies", "episodes"):
+                write_table(getattr(self, name), files.beside(f".{name}.csv"))
+        return files.paths
 
 
 def survey(
@@ -112,6 +123,7 @@ def survey(
     fieldwork_months: int = Design.fieldwork_months,
     cluster_size: int = Design.cluster_size,
     clustering: float = Design.clustering,
+    schooling: float = Design.schooling,
     ever_married: bool = Design.ever_married,
     pregnancy_history: bool = Design.pregnancy_history,
     truth_women: int | None = None,
@@ -133,6 +145,7 @@ def survey(
         fieldwork_months=fieldwork_months,
         cluster_size=cluster_size,
         clustering=clustering,
+        schooling=schooling,
         ever_married=ever_married,
         pregnancy_history=pregnancy_history,
         truth_women=truth_women,

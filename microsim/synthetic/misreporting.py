@@ -2,17 +2,29 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from microsim.dhs.codes import REASON_LETTERS, Outcome, Wanted
+from microsim.dhs.codes import REASON_LETTERS, Desire, LastPeriod, Outcome, Wanted
 from microsim.dhs.survey import Floats, Integers
 from microsim.engine import ADULT_AGE, END_AGE, FIRST_MONTH
 from microsim.synthetic.dials import ERRORS, Dials
+from microsim.synthetic.gaps import ABOUT_A_PREGNANCY, ABOUT_HER
+from microsim.synthetic.interview import STERILIZATION
 from microsim.synthetic.population import Population, Stream
-from microsim.synthetic.records import NO_DATE, UNFINISHED, Answers, latest_before, moment, place_within
+from microsim.synthetic.records import (
+    NO_DATE,
+    ONGOING,
+    UNFINISHED,
+    Answers,
+    latest_before,
+    moment,
+    place_within,
+)
 
 _HALF_YEAR = 6
+_LAST_UNNOTICED_MONTH = 4  # assumption: after it, every woman knows that she is pregnant
 
 
 class _Luck:
@@ -138,7 +150,44 @@ def _heap_ages(answers: Answers, luck: _Luck) -> Answers:
     return replace(answers, women=women)
 
 
+def _overlook_pregnancies(answers: Answers, luck: _Luck) -> Answers:
+    """She answers as she would have at the conception, and goes on with a method that has failed."""
+    pregnancies, episodes, status = answers.pregnancies, answers.episodes.copy(), answers.status.copy()
+    woman, interview = pregnancies["woman"], answers.women["interview"]
+    months = interview[woman] - pregnancies["conceived"]
+    hidden = (pregnancies["outcome"] == ONGOING) & (months <= _LAST_UNNOTICED_MONTH)
+    hidden[hidden] = luck.random.random(hidden.sum()) < luck.chance[woman[hidden]] ** months[hidden] ** 2
+    her, conceived = woman[hidden], pregnancies["conceived"][hidden]
+    wishes = np.array([Desire.WITHIN_TWO_YEARS, Desire.LATER, Desire.NO_MORE])
+    status["desire"][her] = wishes[pregnancies["wanted"][hidden] - Wanted.THEN]
+    status["last_period"][her] = LastPeriod.MONTHS + months[hidden]
+    failed = np.isin(moment(episodes["woman"], episodes["last"]), moment(her, conceived))
+    episodes["last"][failed], episodes["reason"][failed] = interview[episodes["woman"][failed]], UNFINISHED
+    status["desire"][episodes["woman"][failed & np.isin(episodes["method"], STERILIZATION)]] = (
+        Desire.STERILIZED
+    )
+    return replace(answers, pregnancies=pregnancies[~hidden], episodes=episodes, status=status)
+
+
+def _with_gaps(answers: Answers, luck: _Luck, field: str) -> Answers:
+    status, pregnancies = answers.status.copy(), answers.pregnancies.copy()
+    for bit in range(len(ABOUT_HER)):
+        status[field][luck.strikes(np.arange(len(status)))] |= 1 << bit
+    for bit in range(len(ABOUT_A_PREGNANCY)):
+        pregnancies[field][luck.strikes_pregnancies(pregnancies)] |= 1 << bit
+    return replace(answers, status=status, pregnancies=pregnancies)
+
+
+def _not_know(answers: Answers, luck: _Luck) -> Answers:
+    """Also why she stopped a method, unless she became pregnant while using it."""
+    episodes = answers.episodes.copy()
+    settled = np.isin(episodes["reason"], (UNFINISHED, ord(REASON_LETTERS["became_pregnant"])))
+    episodes["reason"][luck.strikes(episodes["woman"]) & ~settled] = ord(REASON_LETTERS["does_not_know"])
+    return _with_gaps(replace(answers, episodes=episodes), luck, "unknown")
+
+
 _STEPS: dict[str, Callable[[Answers, _Luck], Answers]] = {
+    "pregnancies_unnoticed": _overlook_pregnancies,
     "abortions_omitted": _omit(Outcome.ABORTION),
     "births_omitted": _omit(Outcome.LIVE_BIRTH),
     "births_displaced": _displace_births,
@@ -146,4 +195,6 @@ _STEPS: dict[str, Callable[[Answers, _Luck], Answers]] = {
     "duration_heaping": _heap_durations,
     "unwanted_called_wanted": _call_wanted,
     "age_heaping": _heap_ages,
+    "dont_know": _not_know,
+    "missing": partial(_with_gaps, field="skipped"),
 }

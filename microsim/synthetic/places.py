@@ -45,12 +45,16 @@ class Strata:
         ]
 
 
+def words_of(name: str) -> set[str]:
+    return set(re.split(r"[_-]", name.lower()))
+
+
 def stratify(groups: list[str]) -> Strata:
     """Groups are the regions, unless they are just urban and rural. A name with either word fixes residence."""
     as_regions = not set(groups) <= {"urban", "rural"}
     rows = []
     for group, name in enumerate(groups or [""]):
-        stated = {"urban", "rural"} & set(re.split(r"[_-]", name))
+        stated = {"urban", "rural"} & words_of(name)
         residences = {"urban" in stated: np.ones(KINDS)} if stated else {True: _URBAN, False: 1 - _URBAN}
         for region, share in [(group, 1.0)] if as_regions else enumerate(_REGION):
             rows += [(region, not urban, group, share * part / KINDS) for urban, part in residences.items()]

@@ -19,7 +19,7 @@ from microsim.engine import (
     build_tables,
     record_lives,
 )
-from microsim.errors import InputError, suggestion
+from microsim.errors import InputError, caveat, suggestion
 from microsim.measures.arms import simulate_arms
 from microsim.policies import resolve_arms
 from microsim.policies.pilots import resized
@@ -28,6 +28,7 @@ from microsim.scenario import Scenario
 from microsim.synthetic.design import EARLIEST_YEAR, Design
 from microsim.synthetic.places import KINDS, Strata, kind_of_place, stratify
 from microsim.synthetic.records import RESPONDENT, place_within
+from microsim.synthetic.standing import add_standing, wealth_ranks
 
 FIXED_SEED = 0  # for what belongs to the population, and must not change with a survey's seed
 _NOMINAL_YEAR = 2020  # a cohort has no dates
@@ -43,6 +44,7 @@ class Stream(IntEnum):
     RESPONSE = 2
     ANSWERS = 3
     ERRORS = 4
+    STANDING = 5
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class Population:
     strata: Strata
     ages: Floats  # shares of all women, by (group, year of age from 15)
     clustering: float
+    schooling: float
     year: int
     fieldwork: Integers  # the months of interview
     dated: bool
@@ -95,6 +98,9 @@ class Population:
                 months = choose(np.repeat(ages, 12), random.random(len(seats)))
                 women["born"][seats] = interview[seats] - ADULT_MONTH - months
                 women[seats] = self._fill(women[seats], kind[seats], batch << 40 | group << 35, random)
+        random = self.random(Stream.STANDING, batch)
+        rank = wealth_ranks(self.strata, self.shares, stratum, kind, random)
+        add_standing(women, kind, rank, self.groups, self.schooling, random)
         return women
 
     def _fill(
@@ -115,6 +121,7 @@ class Population:
             lived = self.lives(women[seats]).women
             women["in_union"][seats] = lived["in_union"]
             women["ever_in_union"][seats] = lived["first_union"] < FOREVER
+            women["first_union"][seats] = women["born"][seats] + lived["first_union"]
             found[found] = ~lived["dies"]
             if not len(empty := empty[~found]):
                 return women
@@ -135,6 +142,7 @@ def find_population(scenario: Scenario, design: Design, workers: Workers) -> Pop
     if design.arm not in names:
         raise InputError(f"{scenario.name} has no arm '{design.arm}'. {suggestion(str(design.arm), names)}")
     year = _survey_year(scenario, design)
+    _check_population_year(scenario, year)
     arms = {}
     if design.arm != BASELINE:
         alone = replace(scenario, policies=(scenario.policies[names.index(design.arm) - 1],))
@@ -151,12 +159,24 @@ def find_population(scenario: Scenario, design: Design, workers: Workers) -> Pop
         strata=stratify(list(scenario.groups)),
         ages=ages / ages.sum(),
         clustering=design.clustering,
+        schooling=design.schooling,
         year=year,
         fieldwork=century_month(year, 1 + (12 - design.fieldwork_months) // 2)
         + np.arange(design.fieldwork_months),
         dated=scenario.years is not None,
         girls_at_birth=scenario.settings["population.girls_at_birth"],
     )
+
+
+def _check_population_year(scenario: Scenario, year: int) -> None:
+    """A population is projected forwards only."""
+    counted = scenario.settings.get("population.year")
+    if counted and scenario.years and scenario.years[0] < counted and "population.women" in scenario.settings:
+        caveat(
+            f"the survey of {year} is drawn from a population that starts in {scenario.years[0]} with the ages of "
+            f"{counted} (population.year), so its ages are not those of {year}. Start in {counted} or later, or "
+            "give population.women for the first year."
+        )
 
 
 def _survey_year(scenario: Scenario, design: Design) -> int:

@@ -13,7 +13,7 @@ from microsim.dhs.survey import BLANK
 from microsim.dhs.variables import is_needed, slot_name
 from microsim.synthetic import calendar
 from microsim.synthetic.dictionary import VARIABLES, stem_of
-from microsim.synthetic.histories import Columns, birth_columns, pregnancy_columns
+from microsim.synthetic.histories import RECENT_MONTHS, Columns, birth_columns, pregnancy_columns
 from microsim.synthetic.records import Answers
 from microsim.synthetic.status import status_columns
 
@@ -43,17 +43,18 @@ def recode(
     women = as_frame({name: values for name, values in columns.items() if keep(name)})
     latest = women.select(name for name in women.columns if "_" not in name or name.endswith(("_1", "_01")))
     women = women.with_columns(
-        derive_unmet_need(latest).cast(pl.Int8), **calendar.use_columns(answers, calendar_start)
+        derive_unmet_need(latest).cast(VARIABLES["v626a"].held_as),
+        **calendar.use_columns(answers, calendar_start),
     )
     if whole:
-        women = women.with_columns(vcal_3=calendar.union_column(answers, calendar_start))
+        women = women.with_columns(**calendar.other_columns(answers, calendar_start))
     return Recode(women, births, pregnancies)
 
 
 def as_frame(columns: Columns) -> pl.DataFrame:
     """Each variable in the type that the dictionary gives it, and null where it is blank."""
     frame = pl.DataFrame(
-        {name: values.astype(VARIABLES[stem_of(name)].type, copy=False) for name, values in columns.items()}
+        [pl.Series(name, values).cast(VARIABLES[stem_of(name)].held_as) for name, values in columns.items()]
     )
     return frame.select(pl.when(pl.all() != BLANK).then(pl.all()))
 
@@ -65,10 +66,32 @@ def _slotted(history: Columns, prefix: str, women: int, fewest: int, keep: Calla
     slots, cells = max(slot.max(initial=0) + 1, fewest), slot * women + history["woman"][used]
     columns: Columns = {}
     for stem in (stem for stem in history if stem.startswith(prefix) and keep(slot_name(stem, 1))):
-        grid = np.full((slots, women), BLANK, dtype=VARIABLES[stem].type)
+        grid = np.full((slots, women), BLANK, dtype=np.int8 if VARIABLES[stem].category else np.int16)
         grid.ravel()[cells] = history[stem][used]
         columns |= {slot_name(stem, place + 1): values for place, values in enumerate(grid)}
     return columns
+
+
+def with_blanks(women: pl.DataFrame) -> pl.DataFrame:
+    """The women's file with the variables that are not asked."""
+    slots = [name.removeprefix("m10") for name in women.columns if stem_of(name) == "m10"]
+    return women.with_columns(
+        pl.lit("" if variable.type is str else None, variable.held_as).alias(stem + slot)
+        for stem, variable in VARIABLES.items()
+        if not variable.asked
+        for slot in (slots if stem.startswith("m") else [""])
+    )
+
+
+def with_mothers(rows: pl.DataFrame, women: pl.DataFrame) -> pl.DataFrame:
+    """Births or pregnancies as in DHS's files of them: each woman's latest first, after her own variables."""
+    own = women.select(name for name in women.columns if name[0] in "cav" and not name.startswith("vcal"))
+    slot = "pidx" if "pidx" in rows.columns else "bidx"
+    places = own.select("caseid").with_row_index("mother")
+    rows = rows.join(places, on="caseid").sort("mother", slot)
+    recent = pl.when(pl.col(slot.replace("idx", "19")) < RECENT_MONTHS).then(slot)
+    added = rows.with_columns(midx=recent, m18=pl.lit(None, VARIABLES["m18"].held_as))
+    return own[rows["mother"]].hstack(in_order(added.drop("caseid", "mother")))
 
 
 def in_order(frame: pl.DataFrame) -> pl.DataFrame:

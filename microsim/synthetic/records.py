@@ -8,6 +8,7 @@ from microsim.dhs.survey import Integers
 
 _DATE, _SMALL, _PLACE = np.int32, np.int8, np.int32
 NO_DATE = -1
+_GAPS = (("unknown", np.uint8), ("skipped", np.uint8))  # a bit for each question in `gaps.py`
 
 # A woman who was chosen for interview.
 RESPONDENT = np.dtype(
@@ -21,17 +22,22 @@ RESPONDENT = np.dtype(
         ("interview", _DATE),
         ("in_union", np.bool_),
         ("ever_in_union", np.bool_),
+        ("first_union", _DATE),  # if she has had one
+        ("wealth", _SMALL),  # v190
+        ("schooling", _SMALL),  # years
     ]
 )
 # What she says of herself.
 STATUS = np.dtype(
     [
         ("first_sex", _DATE),
-        ("first_union", _DATE),
-        ("days_since_sex", _SMALL),
-        ("days_since_period", _SMALL),  # if she is neither pregnant nor amenorrheic
+        ("marital_status", _SMALL),  # v501
+        ("last_sex", np.int16),  # v527
+        ("last_period", np.int16),  # v215, if she is neither pregnant nor amenorrheic
+        ("intends_to_use", np.bool_),
         ("desire", _SMALL),
         ("ideal_children", _SMALL),
+        *_GAPS,
     ]
 )
 # Twins have a row each. A pregnancy that is still going on has the outcome ONGOING, and ends after the interview.
@@ -47,6 +53,7 @@ PREGNANCY = np.dtype(
         ("amenorrhea", np.int16),  # months after the month of birth; it may outlast the interview
         ("age_at_death", np.int16),  # months; NO_DATE if the child is alive
         ("days_lived", _SMALL),  # if the child died in the month of birth
+        *_GAPS,
     ]
 )
 ONGOING = 0

@@ -12,6 +12,7 @@ from microsim.errors import InputError
 from microsim.synthetic.design import Design
 from microsim.synthetic.dials import Dials
 from microsim.synthetic.population import Population, Stream, choose
+from microsim.synthetic.standing import level_of
 
 BATCH = 50_000  # women at a time, to bound memory
 _GROWTH = 0.3  # assumption: a cluster has up to this much more or fewer women than the frame said
@@ -61,6 +62,8 @@ def draw_sample(population: Population, design: Design, dials: Dials) -> Sample:
         "awfactt": np.zeros(len(listed), np.int64),
         "awfactu": listed["urban"].astype(np.int64),
         "awfactr": population.strata.region[listed["stratum"]],
+        "awfacte": level_of(listed["schooling"]),
+        "awfactw": listed["wealth"].astype(np.int64),
     }
     return Sample(
         women,

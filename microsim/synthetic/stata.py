@@ -79,7 +79,7 @@ def write_stata(
 
 def _storage(column: pl.Series, variable: Variable) -> np.dtype:
     if column.dtype == pl.String:
-        return np.dtype(f"S{column.str.len_bytes().max()!s}")
+        return np.dtype(f"S{column.str.len_bytes().max() or 1!s}")
     return np.dtype(variable.type).newbyteorder("<")
 
 
@@ -88,7 +88,7 @@ def _rows(block: pl.DataFrame, record: np.dtype) -> np.ndarray:
     for column in block:
         kind = record[column.name]
         if kind not in _NUMBERS:
-            rows[column.name] = column.cast(pl.Binary).to_numpy()
+            rows[column.name] = column.fill_null("").cast(pl.Binary).to_numpy()
         elif column.null_count() == block.height:
             rows[column.name] = _NUMBERS[kind][1]
         else:  # a blank arrives as NaN, and the missing value lies above every code

@@ -5,25 +5,32 @@ import numpy as np
 from microsim.dhs import codes
 from microsim.dhs.codes import CALENDAR_MONTHS, Desire, LastPeriod, Outcome, Residence, Union
 from microsim.dhs.survey import BLANK, FIRST_BAND, Integers
-from microsim.synthetic.dictionary import REASON_CODES
+from microsim.synthetic.dictionary import METHODS, REASON_CODES
+from microsim.synthetic.gaps import ABOUT_HER, withhold
 from microsim.synthetic.histories import RECENT_MONTHS, Columns, month_of, year_of
-from microsim.synthetic.interview import NO_RECENT_SEX
+from microsim.synthetic.interview import NON_NUMERIC, STERILIZATION
 from microsim.synthetic.records import NO_DATE, ONGOING, UNFINISHED, Answers, is_first, is_last
+from microsim.synthetic.standing import LAST_YEARS, level_of
+from microsim.synthetic.times import OVER_A_MONTH, in_days, in_months
 
-_MARRIED, _SEPARATED = 1, 5  # v501; the model has one kind of union, and one way to end it
 _MALE, _FEMALE = 1, 2
 _PREFERENCE = {Desire.NO_MORE: 3, Desire.STERILIZED: 4, Desire.INFECUND: 5}  # v602; otherwise 1
 
 
 def status_columns(answers: Answers, births: Columns, calendar_start: int) -> Columns:
-    return (
+    columns = (
         _dates(answers.women, calendar_start)
+        | _standing(answers.women)
         | _children(answers, births)
         | _pregnancy(answers)
+        | _losses(answers, calendar_start)
+        | _ever_use(answers, calendar_start)
         | _contraception(answers, calendar_start)
         | _union(answers)
+        | _sex(answers)
         | _preferences(answers.status)
     )
+    return withhold(columns | {"v219": columns["v218"] + columns["v213"]}, answers.status, ABOUT_HER)
 
 
 def _each(answers: Answers, woman: Integers, values: Integers | int, otherwise: int = BLANK) -> Integers:
@@ -52,7 +59,19 @@ def _dates(women: np.ndarray, calendar_start: int) -> Columns:
         "v017": np.full(len(women), calendar_start),
         "v018": CALENDAR_MONTHS + 1 - filled,
         "v019": filled,
-        "v025": np.where(women["urban"], Residence.URBAN, Residence.RURAL),
+    }
+
+
+def _standing(women: np.ndarray) -> Columns:
+    residence, years = np.where(women["urban"], Residence.URBAN, Residence.RURAL), women["schooling"]
+    level = level_of(years)
+    return {
+        "v025": residence,
+        "v102": residence,
+        "v106": level,
+        "v133": years,
+        "v149": np.minimum(2 * level - (years < LAST_YEARS[level]), 5),
+        "v190": women["wealth"],
     }
 
 
@@ -88,17 +107,40 @@ def _pregnancy(answers: Answers) -> Columns:
     amenorrheic = latest["woman"][
         (latest["outcome"] == Outcome.LIVE_BIRTH) & (latest["amenorrhea"] >= interview - latest["ended"])
     ]
-    period = LastPeriod.DAYS + answers.status["days_since_period"].astype(np.int32)
+    period = answers.status["last_period"].copy()
     period[pregnant], period[amenorrheic] = LastPeriod.MONTHS + months, LastPeriod.BEFORE_LAST_BIRTH
     return {
         "v213": _each(answers, pregnant, 1, 0),
         "v214": _each(answers, pregnant, months),
         "v215": period,
         "v225": _each(answers, pregnant, latest["wanted"][ongoing]),
-        "v228": _each(answers, rows["woman"][rows["outcome"] > Outcome.LIVE_BIRTH], 1, 0),
+        "v226": in_months(period),
         "v405": _each(answers, amenorrheic, 1, 0),
         "v406": np.zeros(len(answers.women), dtype=np.int32),
     }
+
+
+def _losses(answers: Answers, calendar_start: int) -> Columns:
+    """Pregnancies that ended without a live birth."""
+    lost = answers.pregnancies.compress(answers.pregnancies["outcome"] > Outcome.LIVE_BIRTH)
+    latest, early = lost.compress(is_last(lost["woman"])), lost.compress(lost["ended"] < calendar_start)
+    early = early.compress(is_last(early["woman"]))
+    return {
+        "v228": _each(answers, latest["woman"], 1, 0),
+        "v231": _each(answers, latest["woman"], latest["ended"]),
+        "v233": _each(answers, latest["woman"], latest["ended"] - latest["conceived"]),
+        "v242": _each(answers, early["woman"], early["ended"]),
+    }
+
+
+def _ever_use(answers: Answers, calendar_start: int) -> Columns:
+    rows, size = answers.episodes, len(answers.women)
+    when = _each(answers, rows["woman"], 1, 0)
+    when[rows["woman"][rows["last"] >= calendar_start]] = 2
+    by_method, best = np.zeros((len(METHODS), size), np.int8), np.zeros(size, np.int8)
+    by_method[rows["method"], rows["woman"]] = 1
+    np.maximum.at(best, rows["woman"].copy(), rows["method_type"].copy())
+    return {"v302": best, "v302a": when} | {f"v305_{code:02}": by_method[code] for code in METHODS if code}
 
 
 def _contraception(answers: Answers, calendar_start: int) -> Columns:
@@ -107,36 +149,52 @@ def _contraception(answers: Answers, calendar_start: int) -> Columns:
     stopped = rows.compress(in_calendar & (rows["reason"] != UNFINISHED))
     stopped = stopped.compress(is_last(stopped["woman"]))
     reasons = {ord(letter): code for letter, code in REASON_CODES.items()}
-    ever_used = _each(answers, rows["woman"], 1, 0)
-    ever_used[rows["woman"][in_calendar]] = 2
+    sterilized = current.compress(np.isin(current["method"], STERILIZATION))
+    band = (sterilized["first"] - answers.women["born"][sterilized["woman"]]) // 60 - FIRST_BAND
+    intends = answers.status["intends_to_use"]
+    plan, use_or_plan = np.where(intends, 2, 5), np.where(intends, 3, 4)
+    plan[current["woman"]] = BLANK
+    use_or_plan[current["woman"]] = np.where(current["method_type"] == codes.MethodType.MODERN, 1, 2)
+    menopausal = (answers.status["last_period"] == LastPeriod.MENOPAUSE).astype(np.int8)
+    menopausal[current["woman"]] = BLANK
     return {
-        "v302a": ever_used,
         "v312": _each(answers, current["woman"], current["method"], 0),
         "v313": _each(answers, current["woman"], current["method_type"], codes.MethodType.NONE),
         "v317": _each(answers, current["woman"], current["first"]),
+        "v320": _each(answers, sterilized["woman"], np.maximum(band, 1)),
         "v359": _each(answers, stopped["woman"], stopped["method"]),
         "v360": _each(answers, stopped["woman"], _recoded(stopped["reason"], reasons, BLANK)),
-        # Those who know that they cannot conceive say so in v605.
-        "v3a08d": _each(answers, current["woman"], BLANK, 0),
+        "v362": plan,
+        "v364": use_or_plan,
+        "v3a08d": menopausal,
     }
 
 
 def _union(answers: Answers) -> Columns:
-    women, status = answers.women, answers.status
-    ever, had_sex, first = women["ever_in_union"], status["first_sex"] != NO_DATE, status["first_union"]
+    women = answers.women
+    ever, first = women["ever_in_union"], women["first_union"]
     unions = np.bincount(answers.unions["woman"], minlength=len(women))
-    age_at_first_sex = np.where(had_sex, (status["first_sex"] - women["born"]) // 12, 0)
     return {
-        "v501": np.select([women["in_union"], ever], [_MARRIED, _SEPARATED], 0),
+        "v501": answers.status["marital_status"],
         "v502": np.select([women["in_union"], ever], [Union.CURRENT, Union.FORMER], Union.NEVER),
         "v503": np.where(ever, np.minimum(unions, 2), BLANK),
         "v509": np.where(ever, first, BLANK),
         "v511": np.where(ever, (first - women["born"]) // 12, BLANK),
         "v512": np.where(ever, (women["interview"] - first) // 12, BLANK),
-        "v525": age_at_first_sex,
-        "v528": np.where(had_sex, status["days_since_sex"], BLANK),
-        "v531": age_at_first_sex,
-        "v536": np.select([~had_sex, status["days_since_sex"] < NO_RECENT_SEX], [0, 1], 3),
+    }
+
+
+def _sex(answers: Answers) -> Columns:
+    first, last = answers.status["first_sex"], answers.status["last_sex"]
+    had_sex, days = first != NO_DATE, in_days(last)
+    age = np.where(had_sex, (first - answers.women["born"]) // 12, 0)
+    return {
+        "v525": age,
+        "v527": np.where(had_sex, last, BLANK),
+        "v528": np.where(had_sex, days, BLANK),
+        "v529": np.where(had_sex, in_months(last), BLANK),
+        "v531": age,
+        "v536": np.select([~had_sex, days < OVER_A_MONTH], [0, 1], 3),
     }
 
 
@@ -145,4 +203,5 @@ def _preferences(status: np.ndarray) -> Columns:
         "v602": _recoded(status["desire"], {int(code): value for code, value in _PREFERENCE.items()}, 1),
         "v605": status["desire"],
         "v613": status["ideal_children"],
+        "v614": np.where(status["ideal_children"] == NON_NUMERIC, 7, np.minimum(status["ideal_children"], 6)),
     }

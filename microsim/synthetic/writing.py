@@ -1,6 +1,5 @@
 """Write a survey in the format that its file's ending names."""
 
-import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
@@ -8,11 +7,11 @@ import polars as pl
 
 from microsim.errors import InputError
 from microsim.synthetic.dictionary import NOTE, Variable
+from microsim.synthetic.spss import write_spss
 from microsim.synthetic.stata import write_stata
 
 LABEL = "Synthetic survey made by microsim. It describes no real person."
 Writer = Callable[[pl.DataFrame, Path, Mapping[str, Variable], str, Sequence[str]], None]
-_SPSS_LINE = 80  # bytes
 
 
 def writer_for(path: Path) -> Writer:
@@ -21,29 +20,6 @@ def writer_for(path: Path) -> Writer:
     if path.is_dir():
         raise InputError(f"{path}: this is a folder. Give the name of a file.")
     return _WRITERS[path.suffix.lower()]
-
-
-def _write_spss(
-    frame: pl.DataFrame, path: Path, variables: Mapping[str, Variable], label: str, notes: Sequence[str]
-) -> None:
-    import pyreadstat
-
-    names = {name: name.upper().replace("_", "$") for name in frame.columns}
-    width = _SPSS_LINE if all(note.isascii() for note in notes) else _SPSS_LINE // 4
-    try:
-        pyreadstat.write_sav(
-            frame.rename(names),
-            path,
-            file_label=label,
-            column_labels=[variables[name].label for name in names],
-            variable_value_labels={
-                names[name]: {**codes} for name in names if (codes := variables[name].codes)
-            },
-            note=[line for note in notes for line in textwrap.wrap(note, width, break_on_hyphens=False)],
-            row_compress=True,
-        )
-    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError) as error:
-        raise OSError(str(error)) from error
 
 
 def _write_parquet(
@@ -73,7 +49,7 @@ def write_table(frame: pl.DataFrame, path: Path) -> None:
 
 _WRITERS: dict[str, Writer] = {
     ".dta": write_stata,
-    ".sav": _write_spss,
+    ".sav": write_spss,
     ".csv": _write_csv,
     ".parquet": _write_parquet,
 }

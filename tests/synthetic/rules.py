@@ -52,6 +52,8 @@ def check_woman(woman):
     assert all(slot["m6"] != 96 for slot in recent[2:])
     check_calendar(woman, births, pregnancies)
     check_status(woman, births)
+    check_background(woman)
+    check_past_use(woman)
     assert woman["v626a"] == unmet_need(woman) is not None
 
 
@@ -112,6 +114,12 @@ def check_calendar(woman, births, pregnancies):
         assert dates_of("T") == {
             slot["p3"] for slot in pregnancies if slot["p32"] > 1 and slot["p3"] >= start
         }
+        lost = [slot for slot in pregnancies if slot["p32"] > 1]
+        assert woman["v231"] == max((slot["p3"] for slot in lost), default=None)
+        assert woman["v242"] == max((slot["p3"] for slot in lost if slot["p3"] < start), default=None)
+        assert {start + 79 - place: kind for place, kind in enumerate(woman["vcal_6"]) if kind != " "} == {
+            slot["p3"]: "SCA"[slot["p32"] - 2] for slot in lost if slot["p3"] >= start
+        }
         carried = {slot["p3"] - back for slot in pregnancies for back in range(1, slot["p20"])}
         carried |= {now - back for back in range(months_pregnant)}
         assert dates_of("P") == {date for date in carried if date >= start}
@@ -133,7 +141,7 @@ def check_status(woman, births):
     assert (woman["v225"] is not None) == (woman["v213"] == 1)
     assert woman["v405"] == (woman["m6_1"] == 96) == (woman["v215"] == 995) or woman["v222"] >= 60
     assert not (woman["v405"] and woman["v213"])
-    assert woman["v502"] == {0: 0, 1: 1, 5: 2}[woman["v501"]]
+    assert woman["v502"] == (0, 1, 1, 2, 2, 2)[woman["v501"]]
     assert (woman["v605"] == 6) == (woman["v312"] in (6, 7))
     if woman["v502"]:
         assert woman["v512"] == (woman["v008"] - woman["v509"]) // 12 >= 0
@@ -144,6 +152,27 @@ def check_status(woman, births):
         assert not (births or woman["v213"] or woman["v302a"]) and woman["v528"] is None
     elif births:
         assert woman["v525"] <= woman["v212"]
+
+
+def check_background(woman):
+    years = woman["v133"]
+    assert (woman["v101"], woman["v102"]) == (woman["v024"], woman["v025"]) and 1 <= woman["v190"] <= 5
+    assert woman["v106"] == sum(years > last for last in (0, 6, 12))
+    assert woman["v149"] == sum(years > last for last in (0, 5, 6, 11, 12))
+    if woman["v525"]:
+        unit, count = divmod(woman["v527"], 100)
+        assert woman["v528"] == {1: count, 2: 7 * count}.get(unit, 31) <= 31
+        assert woman["v529"] == {3: count, 4: 12 * count}.get(unit, 0)
+        assert (woman["v536"] == 1) == (woman["v528"] < 31)
+
+
+def check_past_use(woman):
+    used = {code for code in range(1, 19) if woman[f"v305_{code:02}"]}
+    assert {METHOD_LETTERS[code] for code in used} >= set(woman["vcal_1"]) - set(" 0PBT")
+    assert woman["v302"] == max((METHOD_TYPES.get(code, 3) for code in used), default=0)
+    assert bool(used) == (woman["v302a"] > 0)
+    assert (woman["v362"] is None) == (woman["v312"] > 0) == (woman["v364"] < 3)
+    assert (woman["v320"] is not None) == (woman["v312"] in (6, 7))
 
 
 def unmet_need(woman):

@@ -99,6 +99,41 @@ def test_unwanted_births_called_wanted(honest):
     assert told["tfr"] == true["tfr"] and told["wanted_tfr"][0] > true["wanted_tfr"][0] + 0.2
 
 
+def test_early_pregnancies_go_unnoticed(honest):
+    made = with_error("pregnancies_unnoticed", 0.8)
+    told, true = (survey.women["v214"] for survey in (made, honest))
+    early = true.filter(true <= 4)
+    noticed = 1 - 0.8 ** (early**2).to_numpy()
+    assert abs((told <= 4).sum() - noticed.sum()) < 3.5 * (noticed * (1 - noticed)).sum() ** 0.5
+    assert (told > 4).sum() == (true > 4).sum() and made.births.equals(honest.births)
+    failed = (true.is_not_null() & told.is_null()) & (honest.women["v360"] == 1)
+    gained = made.women["v312"] != honest.women["v312"]
+    assert gained.any() and failed.filter(gained).all()
+
+
+def test_answers_that_she_does_not_know(honest):
+    made = with_error("dont_know", 0.2)
+    for name, code in (("v613", 96), ("v528", 98), ("v527", 998)):
+        assert_share((made.women[name] == code).sum(), honest.women[name].count(), 0.2)
+    assert_share((made.women["v531"] == 98).sum(), (honest.women["v531"] > 0).sum(), 0.2)
+    assert_share((made.births["m6"] == 98).sum(), (honest.births["m6"] < 96).sum(), 0.2)
+    chosen = honest.episodes.filter(pl.col("reason") != "became_pregnant").height
+    assert_share(made.episodes.filter(reason="does_not_know").height, chosen, 0.2)
+    assert made.women["v605"].equals(honest.women["v605"])
+
+
+def test_missing_answers(honest):
+    made = with_error("missing", {"all": 0.3, "richest": 0})
+    told, true = (survey.women.filter(pl.col("v190") < 5) for survey in (made, honest))
+    for name in ("v605", "v613", "v225", "v528", "m10_1"):
+        assert_share(told[name].count(), true[name].count(), 0.7)
+        assert (told[name] == true[name]).all()
+    assert made.women.filter(v190=5).equals(honest.women.filter(v190=5))
+    # Need is found from the answers that are left.
+    assert told.filter(pl.col("v605").is_null(), v312=0, v213=0, v405=0, v502=1)["v626a"].is_in([9]).all()
+    assert told["v626a"].null_count() > 0
+
+
 def test_weights_make_up_for_non_response_only_between_strata(honest):
     def urban(women):
         return women.select((pl.col("v005") * (pl.col("v025") == 1)).mean() / 1e6).item()

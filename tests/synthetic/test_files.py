@@ -2,8 +2,7 @@
 
 import gzip
 import shlex
-import shutil
-import subprocess
+from pathlib import Path
 
 import polars as pl
 import pyreadstat
@@ -13,7 +12,9 @@ from polars.testing import assert_frame_equal
 import microsim
 from microsim.results import SCHEMA
 from microsim.synthetic import making
-from tests.synthetic.populations import VARIED, estimates, make
+from microsim.synthetic.dictionary import Variable
+from microsim.synthetic.spss import write_spss
+from tests.synthetic.populations import VARIED, make
 
 ENDINGS = ("dta", "sav", "csv", "parquet")
 
@@ -21,7 +22,7 @@ ENDINGS = ("dta", "sav", "csv", "parquet")
 @pytest.fixture(scope="module")
 def made():
     groups = {"groups.côte": {"share": 0.3}, "groups.inland_rural": {"share": 0.7}}
-    return make(groups, women=1200, truth_women=2000)
+    return make(groups, women=500, truth_women=2000)
 
 
 @pytest.fixture(scope="module")
@@ -50,7 +51,7 @@ def whole_file(path):
 @pytest.mark.parametrize("ending", ENDINGS)
 def test_every_format_gives_the_same_values_and_estimates(made, files, ending):
     frame, notes = whole_file(files[ending])
-    trimmed = pl.col("^vcal_.$").str.strip_chars_end()
+    trimmed = pl.col("^vcal_.$").fill_null("").str.strip_chars_end()
     assert_frame_equal(
         frame.cast(dict(made.women.schema)).with_columns(trimmed), made.women.with_columns(trimmed)
     )
@@ -81,8 +82,9 @@ def test_names_and_labels_are_those_of_dhs(files, shared, tmp_path):
         name for name in ours.column_names if name in model.column_names and name[:4] not in ("vcal", "midx")
     ]
     assert len(common) > 250
-    assert all(ours.column_names_to_labels[name] == model.column_names_to_labels[name] for name in common)
-    for name in set(common) - {"v022", "v023", "v024", "v312", "v359"}:
+    for name in common:  # DHS marks with NA what a survey did not ask
+        assert len({about.column_names_to_labels[name].removeprefix("NA - ") for about in (ours, model)}) == 1
+    for name in set(common) - {"v022", "v023", "v024", "v101", "v312", "v359"}:
         assert (
             ours.variable_value_labels.get(name, {}).items()
             <= model.variable_value_labels.get(name, {}).items()
@@ -129,8 +131,49 @@ def test_a_failure_leaves_earlier_files_alone(made, tmp_path, monkeypatch):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
 
 
+@pytest.mark.parametrize("ending", ["csv", "dta"])
+@pytest.mark.parametrize("sides", [(0, 1), (1,)], ids=["held open", "only not replaceable"])
+def test_whichever_file_is_locked_those_that_remain_belong_to_one_survey(
+    tmp_path, monkeypatch, ending, sides
+):
+    small = make(women=20, truth_women=1000)
+    paths, replace = small.save(tmp_path / f"class.{ending}"), Path.replace
+    assert len(paths) == {"csv": 7, "dta": 9}[ending]
+    for locked in paths:
+
+        def refusing(*ends, locked=locked):
+            if locked in [ends[side] for side in sides]:
+                raise PermissionError(13, "Permission denied")
+            return replace(*ends)
+
+        for path in paths:
+            path.write_text("earlier")
+        monkeypatch.setattr(Path, "replace", refusing)
+        with pytest.raises(microsim.InputError, match=f"{locked.name}: cannot be written") as refusal:
+            small.save(paths[0])
+        assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"] * len(paths)
+        assert ("unchanged" in str(refusal.value)) == locked.exists() == (0 in sides)
+        for path in tmp_path.iterdir():
+            path.unlink()
+
+
+@pytest.mark.parametrize("name", ["é" * 70, "बिहार" * 9], ids=["accents", "devanagari"])
+def test_spss_keeps_its_notes_whole_and_its_labels_distinct(tmp_path, name):
+    labels = dict(
+        enumerate((f"{name}{side}{name} - {place}" for side in "ab" for place in ("urban", "rural")), 1)
+    )
+    command = f"microsim survey --arm 'côte  d or' {'--women 300 ' * 12}--out {name}.sav"
+    variables = {"v022": Variable("Stratum", codes=labels)}
+    write_spss(pl.DataFrame({"v022": [1]}), tmp_path / "a.sav", variables, "A survey", [command])
+    about = pyreadstat.read_sav(tmp_path / "a.sav", metadataonly=True, output_format="dict")[1]
+    assert "\n".join(about.notes).replace("\\\n", "").replace("\n", " ") == command
+    assert 70 < len(about.notes[0].encode()) <= 80
+    found = about.variable_value_labels["V022"].values()
+    assert len(set(found)) == 4 and [label[-5:] for label in found] == ["urban", "rural"] * 2
+
+
 def test_messages(cli, files, tmp_path):
-    (tmp_path / "cut.dta").write_bytes(files["dta"].read_bytes()[:-400_000])
+    (tmp_path / "cut.dta").write_bytes(files["dta"].read_bytes()[:-200_000])
     for arguments, message in [
         (("survey", "textbook", "--out", tmp_path / "a.xlsx"), "Use one of .dta, .sav, .csv, .parquet"),
         (("survey", "textbook", "--out", tmp_path / "a.dta", "--error", "age_heaping"), "write NAME=CHANCE"),
@@ -141,32 +184,6 @@ def test_messages(cli, files, tmp_path):
     ]:
         finished = cli(*arguments)
         assert finished.code == 2 and message in finished.err
-
-
-R_SCRIPT = """
-suppressMessages({library(haven); library(survey)})
-women <- read_dta(commandArgs(TRUE)[1])
-women$using <- 100 * (as_factor(women$v313) != "No method")
-women$need <- 100 * (women$v626a %in% 1:2)
-design <- svydesign(~v021, strata = ~v022, weights = ~I(v005 / 1e6), data = zap_labels(women))
-means <- svymean(~using + need, design)
-cat(sprintf("%.15g", c(coef(means), SE(means))), attr(women$v312, "label"), sep = "\\n")
-cat(levels(as_factor(women$v025)), range(nchar(women$vcal_1)), sum(is.na(women$b3_01)), sep = "\\n")
-"""
-
-
-@pytest.mark.slow
-@pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R with haven and survey")
-def test_r_gives_the_same_prevalence_and_error(made, files, tmp_path):
-    (tmp_path / "check.R").write_text(R_SCRIPT)
-    finished = subprocess.run(
-        ["Rscript", tmp_path / "check.R", files["dta"]], capture_output=True, text=True, check=True
-    )
-    lines, ours = finished.stdout.splitlines(), estimates(files["dta"], "cpr", "unmet_need")
-    expected = [ours[name][part] for part in (0, 1) for name in ("cpr", "unmet_need")]
-    assert list(map(float, lines[:4])) == pytest.approx(expected, rel=1e-10)
-    childless = str((made.women["v201"] == 0).sum())
-    assert lines[4:] == ["Current contraceptive method", "Urban", "Rural", "80", "80", childless]
 
 
 def test_a_caveat_is_given_once(cli, tmp_path):

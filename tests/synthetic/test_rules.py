@@ -11,6 +11,8 @@ from microsim.synthetic.dials import ERRORS
 from tests.synthetic.populations import make
 from tests.synthetic.rules import check_survey
 
+# Gaps have tests of their own, since the rules ask for every answer.
+STORIES = [error for error in ERRORS if error not in ("dont_know", "missing")]
 CHANCE = st.sampled_from([0, 0.1, 0.5, 1])
 CHANGES = st.fixed_dictionaries(
     {},
@@ -46,7 +48,7 @@ CHANGES = st.fixed_dictionaries(
 @settings(max_examples=30)
 @given(
     changes=CHANGES,
-    errors=st.just({}) | st.dictionaries(st.sampled_from(ERRORS[:-1]), CHANCE),
+    errors=st.just({}) | st.dictionaries(st.sampled_from(sorted(set(STORIES) - {"non_response"})), CHANCE),
     seed=st.integers(0, 2**63 - 1),
     months=st.integers(1, 12),
     pregnancy_history=st.booleans(),
@@ -61,7 +63,7 @@ def test_any_population(changes, errors, seed, months, pregnancy_history, ever_m
     check_survey(make(changes, women=200, seed=seed, errors=errors, **options).women)
 
 
-@pytest.mark.parametrize("errors", [{}, dict.fromkeys(ERRORS, 0.4)], ids=["no errors", "all errors"])
+@pytest.mark.parametrize("errors", [{}, dict.fromkeys(STORIES, 0.4)], ids=["no errors", "all errors"])
 def test_a_varied_population_in_several_batches(monkeypatch, errors):
     for module in (fieldwork, sampling):
         monkeypatch.setattr(module, "BATCH", 700)
