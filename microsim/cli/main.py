@@ -7,6 +7,7 @@ import typer
 
 from microsim._version import __version__
 from microsim.cli.calibrate import calibrate
+from microsim.cli.explore import explore
 from microsim.cli.formula import formula
 from microsim.cli.indicators import indicators
 from microsim.cli.list import list_command
@@ -21,6 +22,7 @@ from microsim.errors import InputError, held_caveats
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
 )
+app.command()(explore)
 app.command()(run)
 app.command()(report)
 app.command()(sweep)

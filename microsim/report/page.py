@@ -6,6 +6,7 @@ Every string is shown as text: no block takes markup.
 import base64
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import jinja2
 import matplotlib.figure
@@ -104,8 +105,8 @@ def _width_class(columns: list[Column]) -> str:
     return "widest" if width > _PAPER else "wide" if width > _PHONE else "narrow"
 
 
-def render_page(title: str, subtitle: str, blocks: Iterable[Block]) -> str:
-    """The page's HTML."""
+@cache
+def _template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("microsim.report"),
         autoescape=True,
@@ -116,14 +117,27 @@ def render_page(title: str, subtitle: str, blocks: Iterable[Block]) -> str:
     environment.filters.update(
         data_address=_data_address, display_columns=display_columns, width_class=_width_class
     )
+    return environment.get_template(name)
+
+
+def style_sheet() -> str:
+    return _template("page.css").render()
+
+
+def render_blocks(blocks: Iterable[Block]) -> str:
+    """HTML for a part of a page that has the `style_sheet`."""
     named = []
     for block in blocks:
         if not isinstance(block, Block):
             raise TypeError(f"A page cannot hold a {type(block).__name__}. Wrap it in a block.")
         named.append((type(block).__name__, block))
-    template = environment.get_template("page.html")
-    return template.render(
-        title=title, subtitle=subtitle, blocks=named, version=__version__, long_cell=_LONG_CELL
+    return _template("blocks.html").render(blocks=named, long_cell=_LONG_CELL)
+
+
+def render_page(title: str, subtitle: str, blocks: Iterable[Block]) -> str:
+    """The page's HTML."""
+    return _template("page.html").render(
+        title=title, subtitle=subtitle, blocks=render_blocks(blocks), version=__version__
     )
 
 

@@ -28,6 +28,7 @@ COMMANDS = [
     "survey fitted.toml --women 1000 --out survey.dta",
     "indicators survey.dta",
     "validate --out validation",
+    "explore --help",
 ]
 
 

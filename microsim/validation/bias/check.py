@@ -51,6 +51,7 @@ def check_formula(
     women: int = 100_000,
     seed: int = 1,
     threads: int | None = None,
+    progress: Progress | None = None,
 ) -> pl.DataFrame:
     """The bias of a formula where its assumptions hold, and then under one realism at a time.
 
@@ -69,7 +70,7 @@ def check_formula(
             raise InputError(f"more_realisms: '{name}' is built in. Give yours another name.")
         realisms.append(Realism(name, "", setting(_checked(f"more_realisms['{name}']", changes))))
     claim = Claim(formula, simulated, [_checked("population", one) for one in populations] or [{}])
-    return measure_biases([claim], realisms, women=women, seed=seed, threads=threads)[0]
+    return measure_biases([claim], realisms, women=women, seed=seed, threads=threads, progress=progress)[0]
 
 
 def _check_function(name: str, function: Measure, populations: int) -> None:

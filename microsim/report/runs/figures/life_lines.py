@@ -20,6 +20,7 @@ from microsim.report.style import BLUE, GREEN, GREY, INK, LIGHT_GREY, ORANGE, PU
 from microsim.results import BASELINE
 from microsim.runs.running import changes_of
 
+LETTERS = "ABCDEFGH"  # what the women are called
 _CANDIDATES = 2000
 _YOUNGEST, _OLDEST = 15, 50
 # Each span's colour and thickness.
@@ -44,10 +45,10 @@ def choose_women(results: Results, count: int) -> list[int]:
     return women["woman"].gather(np.arange(count) * women.height // count).to_list()
 
 
-def life_lines(results: Results, policies: Sequence[str]) -> Figure:
+def life_lines(results: Results, policies: Sequence[str], women: Sequence[int] = ()) -> Figure:
     """With policies, each woman's life under the first of them lies below her life in the baseline."""
     arms = [BASELINE, *policies[:1]]
-    women = choose_women(results, 5 if policies else 8)
+    women = women or choose_women(results, 5 if policies else 8)
     lives = {arm: results.run.histories(women, arm=arm) for arm in arms}
     modern = {arm: _modern_methods(results, arm) for arm in arms}
     step = len(arms) + 0.6 * bool(policies)
@@ -62,7 +63,7 @@ def life_lines(results: Results, policies: Sequence[str]) -> Figure:
     for place, woman, arm in rows:
         drawn |= _draw_life(axes, place, lives[arm], woman, modern[arm])
     signs = {arm: f" {sign}" if policies else "" for arm, sign in zip(arms, "-+", strict=False)}
-    names = [f"{'ABCDEFGH'[women.index(woman)]}{signs[arm]}" for _, woman, arm in rows]
+    names = [f"{LETTERS[women.index(woman)]}{signs[arm]}" for _, woman, arm in rows]
     lay_on_side(axes, names, [place for place, *_ in rows])
     axes.set_xlim(_YOUNGEST, _OLDEST)
     axes.set_xticks(range(_YOUNGEST, _OLDEST + 1, 5))

@@ -1,0 +1,93 @@
+"""The populations that a page may name: those that ship, and files that the user has loaded.
+
+No name from a request reaches the disk. A shipped name is looked up in the catalogue, and a file is held in memory.
+"""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import microsim
+from microsim.errors import InputError, held_caveats, suggestion
+from microsim.files.text import excerpt
+from microsim.scenario import Scenario
+from microsim.scenario.catalogue import find_shipped, shipped_names
+
+Document = Mapping[str, Any]  # in the shape of a scenario file
+FIRST_SHOWN = "kenya"
+_FILE, _MOST_FILES = "file-", 20
+
+
+@dataclass(frozen=True)
+class Population:
+    key: str  # in the address
+    label: str
+    document: Document
+    cautions: tuple[str, ...] = ()  # given while its file was read
+
+    @property
+    def is_shipped(self) -> bool:
+        return not self.key.startswith(_FILE)
+
+    def load(self) -> Scenario:
+        with held_caveats():
+            return load_alone(self.document)
+
+
+@cache
+def _titles() -> dict[str, str]:
+    return dict(microsim.list_populations().select("name", "title").sort("title").rows())
+
+
+def _shipped(name: str) -> Population:
+    return Population(name, _titles()[name], {"base": name, "title": _titles()[name]})
+
+
+def load_alone(document: Document) -> Scenario:
+    """`microsim.load`, for a scenario that may name no file."""
+    if "base" not in document:
+        return microsim.load(document)
+    base = document["base"]
+    if (path := find_shipped(base) if isinstance(base, str) else None) is None:
+        raise InputError(
+            f"base = {excerpt(str(base))} is not a shipped population, and the explorer opens no other file. "
+            f"{suggestion(str(base), shipped_names())} To build on a file of your own, load the file that "
+            "`microsim show FILE` prints."
+        )
+    return microsim.load({**document, "base": path})
+
+
+class Populations:
+    def __init__(self) -> None:
+        self._files: dict[str, Population] = {}
+
+    def labels(self) -> dict[str, str]:
+        return {file.key: file.label for file in list(self._files.values())} | _titles()
+
+    def find(self, key: str) -> Population:
+        if key in _titles():
+            return _shipped(key)
+        if file := self._files.get(key):
+            return file
+        if key.startswith(_FILE):
+            raise InputError(
+                "This address names a file that the explorer does not hold. It keeps files only while it runs. "
+                "Load the same file again, and this address will work."
+            )
+        raise InputError(f"There is no population {excerpt(key)}. {suggestion(key, _titles())}")
+
+    def keep(self, name: str, document: Document, cautions: tuple[str, ...]) -> Population:
+        """A file that adds nothing to a shipped population is that population."""
+        base = document.get("base")
+        if isinstance(base, str) and base in _titles() and not cautions:
+            shipped = _shipped(base)
+            if {**shipped.document, **document} == shipped.document:
+                return shipped
+        key = _FILE + hashlib.sha256(repr(document).encode()).hexdigest()[:16]
+        self._files.pop(key, None)
+        self._files[key] = Population(key, f"Your file: {name}", document, cautions)
+        if len(self._files) > _MOST_FILES:
+            del self._files[next(iter(self._files))]
+        return self._files[key]

@@ -1,0 +1,106 @@
+"""What the policies do, and for whom, in the words and figures of the report."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from microsim.report.page import (
+    Block,
+    BulletList,
+    Callout,
+    Figure,
+    Gallery,
+    Heading,
+    Highlights,
+    Paragraph,
+    Table,
+)
+from microsim.report.runs import sentences
+from microsim.report.runs.figures import PLOTS, figure_names, plot
+from microsim.report.runs.results import Results
+from microsim.report.table import titled
+from microsim.report.words import decimals_for, label, with_error
+from microsim.results import AGE_BANDS, ALL
+from microsim.runs.running import Run
+
+_TRENDS = ("use-trend", "unintended-trend", "fertility-trend", "abortion-trend")
+_NOISE = "The number after ± is the standard error, for simulation noise alone."
+
+
+def effect_blocks(run: Run, cautions: Sequence[str]) -> Iterator[Block]:
+    results = Results(run)
+    yield Heading("What the policies change" if results.policies else "The population without a policy")
+    for policy in results.scenario.policies:
+        yield Heading(policy.name, 3)
+        yield Highlights(sentences.policy_findings(results, policy.name))
+        yield Paragraph(sentences.what_it_does(results, policy), note=True)
+    if len(results.policies) > 1:
+        yield from _side_by_side(results)
+    if results.policies:
+        yield Heading("Without a policy", 3)
+    yield BulletList(sentences.baseline_findings(results))
+    warned = [warning[:1].upper() + warning[1:] for warning in (*cautions, *results.run.warnings)]
+    yield Callout(
+        "Before you quote a number",
+        [*warned, *sentences.fit_caveats(results.scenario), *sentences.notes(results)],
+    )
+
+
+def _differences(
+    results: Results, indicator: str, year: int | None, rows: Iterable[tuple[str, str]]
+) -> list[str]:
+    """A column, with a cell for each arm and group."""
+    changes = [results.difference(indicator, group, arm, year) for arm, group in rows]
+    decimals = decimals_for(changes, label(indicator).decimals)
+    return [("+" if change and change.value > 0 else "") + with_error(change, decimals) for change in changes]
+
+
+def _table(title: str, columns: dict[str, Sequence[str]]) -> list[Block]:
+    rows = zip(*columns.values(), strict=True)
+    return [Table(table.frame, table.title) for table in titled(title, list(columns), rows)]
+
+
+def _side_by_side(results: Results) -> Iterator[Block]:
+    shown: tuple[str, ...]
+    if results.has_counts:
+        shown, year = ("unintended_pregnancies", "births", "maternal_deaths", "direct_cost"), None
+    else:
+        shown, year = ("tfr", "tar", "mcpr"), results.year_of_effect(results.policies)
+    columns: dict[str, Sequence[str]] = {"Policy": results.policies}
+    for indicator in shown:
+        heading = f"Direct cost ({results.currency})" if indicator == "direct_cost" else str(label(indicator))
+        columns[heading] = _differences(results, indicator, year, ((arm, ALL) for arm in results.policies))
+    period = results.counted_over if results.has_counts else results.period(year)
+    yield from _table(f"The policies compared: change from the baseline{period}", columns)
+    yield Paragraph(_NOISE, note=True)
+
+
+def _gallery(results: Results, names: Iterable[str]) -> Gallery:
+    present = figure_names(results)
+    return Gallery([Figure(plot(results.run, name), PLOTS[name].shows) for name in names if name in present])
+
+
+def figure_blocks(run: Run) -> Iterator[Block]:
+    results = Results(run)
+    trends = _gallery(results, _TRENDS)
+    yield Heading("Year by year" if trends.figures else "By age")
+    yield trends if trends.figures else _gallery(results, ("fertility-by-age", "use-by-age"))
+    yield Paragraph("Bands are 95% intervals for simulation noise. Some are too narrow to see.", note=True)
+    if results.policies:
+        yield from _who_gains(results)
+
+
+def _who_gains(results: Results) -> Iterator[Block]:
+    yield Heading("Who gains")
+    groups = [*results.scenario.groups, *AGE_BANDS]
+    for arm in results.policies:
+        year = results.year_of_effect([arm])
+        columns: dict[str, Sequence[str]] = {"Women": groups}
+        for indicator, heading in (
+            ("mcpr", "Modern use (points)"),
+            ("unintended_pregnancy_rate", "Unintended pregnancies per 1,000"),
+        ):
+            columns[heading] = _differences(results, indicator, year, ((arm, group) for group in groups))
+        yield from _table(f"{arm}: change from the baseline{results.period(year)}", columns)
+    alone = (
+        "" if results.scenario.groups else " This population has no groups, such as urban and rural women."
+    )
+    yield Paragraph(_NOISE + alone, note=True)

@@ -1,0 +1,90 @@
+"""A few women whose lives a policy changes, without it and with it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+
+import polars as pl
+
+from microsim.measures.histories import Histories
+from microsim.report.page import Block, Figure, Gallery, Paragraph, Table
+from microsim.report.runs.figures.life_lines import LETTERS, life_lines
+from microsim.report.runs.results import Results
+from microsim.report.words import method_name
+from microsim.runs.running import Run
+
+_REPLAYED, _SHOWN = 1000, 3
+_ENDINGS = {"safe_abortion": "Safe abortion", "unsafe_abortion": "Unsafe abortion"}
+_REASONS = {
+    "failure": "it failed",
+    "wants_child": "she wants a child",
+    "more_effective": "for a more effective one",
+    "infecund": "she cannot conceive",
+    "access": "no access",
+}
+Life = list[tuple[int, str]]  # her age in months, and what happened
+
+
+def life_blocks(run: Run, policies: Sequence[str], batch: int) -> Iterator[Block]:
+    """`policies` holds the one to follow, or nothing. Each `batch` from 1 shows other women."""
+    if not policies:
+        yield Paragraph("Add a policy to follow the same women without it and with it.")
+        return
+    (arm,) = policies
+    replayed = [run.histories(_REPLAYED), run.histories(_REPLAYED, arm=arm)]
+    everyone, (without, under) = replayed[0].women, map(_lives, replayed)
+    changed = [woman for woman in everyone["woman"] if without[woman] != under[woman]]
+    before, after = (Counter(own.pregnancies.drop_nulls("outcome")["woman"]) for own in replayed)
+    most_changed = [woman for woman in changed if before[woman] != after[woman]]
+    yield Paragraph(
+        f"Of {everyone.height:,} simulated women, “{arm}” changes something in the contraceptive use or the "
+        f"pregnancies of {len(changed):,}, and the number of pregnancies of {len(most_changed):,}. A woman has the "
+        "same luck in both lives, so only the policy makes them differ."
+    )
+    if not changed:
+        return
+    changed = most_changed or changed
+    # Women are numbered from the oldest cohort to the youngest, so these are of different ages.
+    spacing = max(len(changed) // _SHOWN, 1)
+    women = changed[(spacing // 2 + batch - 1) % spacing :: spacing][:_SHOWN]
+    yield Gallery(
+        [Figure(life_lines(Results(run), policies, women), "The lives that the tables below describe")]
+    )
+    born = dict(everyone.select("woman", "birth_year").rows())
+    for letter, woman in zip(LETTERS, women, strict=False):
+        title = f"Woman {letter}" + (f", born in {born[woman]}" if born[woman] else "")
+        yield Table(
+            _side_by_side(without[woman], under[woman]), f"{title}, from the age at which her lives part"
+        )
+    yield Paragraph(
+        "These women were picked because the policy changes their lives. They are examples, not averages.",
+        note=True,
+    )
+
+
+def _lives(histories: Histories) -> dict[int, Life]:
+    events: dict[int, Life] = defaultdict(list)
+    for episode in histories.episodes.to_dicts():
+        method = method_name(episode["method"])
+        method = method if method.isupper() else method.lower()
+        events[episode["woman"]].append((episode["first_month"], f"Starts {method}"))
+        if reason := episode["reason"]:
+            why = _REASONS.get(reason, reason.replace("_", " "))
+            events[episode["woman"]].append((episode["last_month"], f"Stops {method} ({why})"))
+    for pregnancy in histories.pregnancies.filter(pl.col("outcome").is_not_null()).to_dicts():
+        ending = _ENDINGS.get(pregnancy["outcome"], pregnancy["outcome"].capitalize())
+        events[pregnancy["woman"]].append(
+            (pregnancy["ended"], f"{ending} ({pregnancy['intention']} pregnancy)")
+        )
+    for life in events.values():
+        life.sort(key=lambda event: event[0])
+    return events
+
+
+def _side_by_side(without: Life, under: Life) -> pl.DataFrame:
+    parting = min(month for month, _ in set(without) ^ set(under)) // 12
+    ages = sorted({month // 12 for month, _ in (*without, *under) if month // 12 >= parting})
+    columns = {
+        heading: [" ".join(f"{event}." for month, event in life if month // 12 == age) for age in ages]
+        for heading, life in (("Without the policy", without), ("With the policy", under))
+    }
+    return pl.DataFrame({"Age": ages, **columns})

@@ -1,0 +1,112 @@
+"""A user's way through `microsim explore`, in headless Chromium."""
+
+import re
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from tests.browser import WIDTHS, layout_faults, open_chromium
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def address():
+    command = [sys.executable, "-m", "microsim", "explore", "--port", "0", "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as server:
+        try:
+            yield re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
+        finally:
+            server.send_signal(signal.SIGINT)
+            complaints = server.communicate(timeout=60)[1]
+    assert (server.returncode, complaints) == (0, "")
+
+
+@pytest.fixture
+def page(address):
+    faults = []
+
+    def allow_only_the_explorer(route):
+        if route.request.url.startswith(address):
+            route.continue_()
+        else:
+            faults.append(f"request: {route.request.url}")
+            route.abort()
+
+    with open_chromium() as browser:
+        page = browser.new_page(reduced_motion="reduce")
+        page.set_default_timeout(300_000)  # the kernel may have to be compiled
+        page.route("**/*", allow_only_the_explorer)
+        page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(f"script: {error}"))
+        yield page
+    assert faults == []
+
+
+def answered(page):
+    page.wait_for_selector("[data-state=done], [data-state=refused]")
+    assert page.inner_text("#error") == ""
+    return page.inner_text("#answer")
+
+
+def check_looks(page):
+    from axe_playwright_python.sync_playwright import Axe
+
+    for width in WIDTHS:
+        page.set_viewport_size({"width": width, "height": 900})
+        assert layout_faults(page) == [], width
+    findings = Axe().run(page).response["violations"]
+    assert [(each["id"], each["nodes"][0]["html"]) for each in findings if each["impact"] != "minor"] == []
+
+
+def download(page, label, folder):
+    with page.expect_download() as waiting:
+        page.get_by_role("button", name=label, exact=True).click()
+    waiting.value.save_as(path := folder / waiting.value.suggested_filename)
+    return path
+
+
+def test_from_a_country_to_a_scenario_that_the_command_line_reproduces(page, address, cli, tmp_path):
+    page.goto(f"{address}?women=5000&first=2025&last=2032")
+    page.get_by_label("Country or file").select_option(label="Senegal")
+    page.get_by_label("Add a policy").select_option(label="Offer methods after a birth")
+    page.get_by_label("Add a policy").press("Tab")
+    page.keyboard.press("Enter")
+    page.wait_for_selector("input[type=range]:focus")
+    page.keyboard.press("End")
+    page.get_by_label("Name", exact=True).fill("<b>Clinics</b>")
+    shown = answered(page)
+    effect = re.search(r"[\d.,]+( million)? fewer unintended pregnancies", shown)[0]
+    assert "<b>Clinics</b>" in shown
+    check_looks(page)
+
+    scenario = download(page, "Scenario", tmp_path)
+    assert {'base = "senegal"', "postpartum_family_planning = 1.0"} <= set(scenario.read_text().splitlines())
+    assert effect in " ".join(cli("run", scenario).out.split())
+    assert effect in download(page, "Report", tmp_path).read_text("utf-8")
+
+    page.reload()
+    assert answered(page) == shown
+    page.get_by_role("button", name="Remove policy 1").click()
+    page.wait_for_selector("fieldset.policy", state="detached")
+    with page.expect_navigation(url=re.compile("kind=")):
+        page.get_by_label("Or load a scenario").set_input_files(scenario)
+    assert answered(page) == shown
+
+    page.get_by_label("Women to simulate").fill("5")
+    page.wait_for_selector("[data-state=refused]")
+    assert "Women to simulate" in page.inner_text("#error")
+    assert effect not in page.inner_text("#results")
+
+    page.get_by_role("link", name="Test a formula").click()
+    page.get_by_label("Effectiveness").fill("50")
+    page.get_by_label("Formula", exact=True).select_option(label="Births per woman")
+    assert "Births per woman\nWhere its assumptions hold" in answered(page)
+    assert "effectiveness=50" in page.url
+    check_looks(page)
+
+    page.get_by_role("link", name="Make a practice survey").click()
+    assert "5,000 simulated women" in answered(page)
+    check_looks(page)

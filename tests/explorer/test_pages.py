@@ -1,0 +1,129 @@
+"""The explorer's answers and downloads are those of the library."""
+
+import io
+import re
+import tomllib
+import zipfile
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+import microsim
+from microsim.explorer.levers import LEVERS
+from microsim.report.answers import history_blocks
+from microsim.report.page import Gallery
+
+ROOT = Path(__file__).parents[2]
+FITTED = ROOT / "tests" / "project" / "fixtures" / "format-1" / "fitted.toml"
+YEARS = {"population": "kenya", "first": "2025", "last": "2030", "women": "2000"}
+# What 30 on each form must be in a file.
+WRITTEN = {
+    "need": "meet_unmet_need = 0.3",
+    "more-use": "goal.mcpr_added = 3",
+    "goal": 'goal = { mcpr = 30, among = "in_union" }',
+    "mix": "goal.method_mix.implant = 30",
+    "postpartum": "postpartum_family_planning = 0.3",
+    "post-abortion": "post_abortion_family_planning = 0.3",
+    "continuation": 'scale."methods.*.discontinuation" = 0.7',
+    "safe-abortion": 'scale."abortion.unsafe" = 0.7',
+    "stock-out": "stock_out.injectable = 0.3",
+}
+
+
+def scenario_file(client, query):
+    answer = client.ask("/download/scenario.toml", query)
+    assert answer.status == 200, answer.text
+    return answer.text
+
+
+@pytest.mark.parametrize("kind", LEVERS)
+def test_each_form_writes_its_lever_and_loads_back(client, kind):
+    form = {"kind": kind, "name": "A", "start": "2026", "ramp": "3", "end": "2029", "ages": "15-24"}
+    form["amount"] = "3" if kind == "more-use" else "30"
+    query = YEARS | {f"p1.{name}": value for name, value in form.items()}
+    text = scenario_file(client, query)
+    expected = f'name = "A"\nstart = 2026\nramp_years = 3\nend = 2029\nages = [15, 24]\n{WRITTEN[kind]}'
+    assert tomllib.loads(text)["policy"] == [tomllib.loads(expected)]
+    assert query.items() <= client.load(text).items()
+
+
+def test_policies_together_load_back(client):
+    query = YEARS | {"p1.kind": "need", "p2.kind": "safe-abortion", "together": "on"}
+    text = scenario_file(client, query)
+    assert tomllib.loads(text)["policy"][2]["lever"] == [{"meet_unmet_need": 0.5}, {"scale": {"abortion.unsafe": 0.5}}]
+    assert query.items() <= client.load(text).items()
+
+
+@pytest.mark.parametrize(
+    "name", ["kenya-unmet-need", "kenya-stock-out", "kenya-long-acting", "kazakhstan-perfect-contraception"]
+)
+def test_a_file_comes_back_as_the_same_scenario(client, name):
+    path = ROOT / "runs" / f"{name}.toml"
+    given, returned = microsim.load(path), tomllib.loads(scenario_file(client, client.load(path.read_bytes())))
+    assert microsim.load(returned).settings == given.settings
+    assert {table["name"]: table for table in returned["policy"]} == {own.name: own.table for own in given.policies}
+
+
+def test_a_file_saved_by_windows_loads(client):
+    text = 'base = "kenya"\r\n[[policy]]\r\nname = "moitié"\r\nmeet_unmet_need = 0.5\r\n'
+    for encoding in ("utf-8-sig", "utf-16", "cp1252"):
+        assert client.load(text.encode(encoding))["p1.name"] == "moitié"
+
+
+def test_a_rough_answer_sharpens(client):
+    query = {"population": "textbook", "first": "", "last": "", "women": 30_000}
+    rough, sharp, drawn = client.replies("policies", query)
+    assert rough["status"].startswith("Rough answer, from 10,000 women")
+    for reply, women in ((rough, 10_000), (sharp, 30_000)):
+        assert f"has {microsim.run('textbook', women=women).value('tfr'):.2f} births" in reply["parts"]["answer"]
+    assert "not fitted" in drawn["parts"]["history"]
+
+
+def test_groups_and_lives_of_a_fitted_file(client):
+    groups = "\n[groups.town]\nshare = 0.4\n[groups.village]\nshare = 0.6\n"
+    query = client.load(FITTED.read_text("utf-8") + groups) | {"women": 2000, "first": 2025, "last": 2030}
+    query |= {"p1.kind": "postpartum", "p1.amount": 100, "p1.start": 2026, "p1.group": "village"}
+    assert '<option value="village" selected>' in client.ask("/", query).text
+    parts = client.replies("policies", query)[-1]["parts"]
+    town, village = (re.search(rf">{name}</td>\s*<td[^>]*>([^<]*)", parts["figures"])[1] for name in ("town", "village"))
+    assert (town[:3], village[0]) == ("0.0", "+")
+    tables = re.findall(r"<table>.*?</table>", parts["lives"], re.DOTALL)
+    assert len(tables) == 3
+    for table in tables:
+        without, under = (re.findall(rf'"{side} the policy"[^>]*>([^<]*)', table) for side in ("Without", "With"))
+        assert without != under
+    assert "<img" in parts["history"]
+
+
+def test_history_draws_the_model_through_dated_targets(monkeypatch):
+    rows = [(year, "tfr", "all", value, value + 0.1) for year, value in ((2010, 4.0), (1990, 6.0), (2000, 5.0))]
+    targets = pl.DataFrame(rows, ["year", "indicator", "group", "value", "target"], orient="row")
+    monkeypatch.setattr(microsim.Fit, "targets", targets)
+    (gallery,) = (block for block in history_blocks(microsim.load(FITTED)) if isinstance(block, Gallery))
+    model, data = gallery.figures[0].figure.axes[0].lines
+    assert model.get_xydata().tolist() == [[1990, 6], [2000, 5], [2010, 4]]
+    assert data.get_ydata().tolist() == [6.1, 5.1, 4.1]
+
+
+@pytest.mark.parametrize("formula", ["tar", "tfr", "abortions-per-birth-averted"])
+def test_a_formula_holds_under_its_assumptions(client, formula):
+    query = {"formula": formula, "fecundability": 20, "postpartum": 8, "effectiveness": 80, "aborted": 30}
+    html = client.ask("/answer/formula", query).json()["parts"]["answer"]
+    error, low, high = map(float, re.search(r"error is (\S+)% \(95% interval (\S+) to (\S+)\)", html).groups())
+    assert abs(error) < high - low  # four standard errors
+    if formula == "abortions-per-birth-averted":
+        assert f"formula gives {(1 + 0.04 * 17) / (1 + 0.04 * 4):.2f} and" in html
+
+
+@pytest.mark.slow
+def test_the_survey_is_that_of_its_command(client, cli, tmp_path, monkeypatch):
+    query = {"population": "textbook", "women": 200, "format": "csv", "seed": 3, "age_heaping": 40}
+    archive = zipfile.ZipFile(io.BytesIO(client.ask("/download/survey.zip", query).content))
+    shown = client.ask("/answer/survey", query).json()["parts"]["answer"]
+    assert set(re.findall(r"survey\.csv(?:\.\w+)*", shown)) <= set(archive.namelist())
+    monkeypatch.chdir(tmp_path)
+    assert cli(*re.search(r"microsim (survey .*)", shown)[1].split(), "--truth-women", 1000).code == 0
+    made, downloaded = (pl.read_csv(source, infer_schema=False) for source in ("survey.csv", archive.read("survey.csv")))
+    notes = [name for name in made.columns if "truth" in (made[name][0] or "")]
+    assert made.drop(notes).equals(downloaded.drop(notes))
