@@ -38,7 +38,7 @@ from microsim.engine.pieces import CHUNK, simulate
 from microsim.engine.sample import BATCHES, Sample, plan_sample
 from microsim.engine.tables import Tables, build_tables
 from microsim.engine.tallies import Tallies
-from microsim.engine.workers import Progress, Threads, Workers
+from microsim.engine.workers import Progress, Threads, Watched, Workers
 
 __all__ = [
     "ADULT_AGE",
@@ -79,6 +79,7 @@ __all__ = [
     "Tables",
     "Tallies",
     "Threads",
+    "Watched",
     "Workers",
     "build",
     "build_tables",

@@ -50,5 +50,18 @@ class Threads:
             pool.shutdown(cancel_futures=True)
 
 
+@dataclass(frozen=True)
+class Watched:
+    """`workers`, with a call after each task. An exception from that call ends the work."""
+
+    workers: Workers
+    after_task: Callable[[], object]
+
+    def map(self, function: Callable[..., Result], tasks: Iterable[tuple[Any, ...]]) -> Iterator[Result]:
+        for result in self.workers.map(function, tasks):
+            self.after_task()
+            yield result
+
+
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -135,13 +135,16 @@ def load_sized(
 
 
 def run_on(workers: "Workers", loaded: Scenario, progress: "Progress | None" = None) -> Run:
+    from microsim.engine import Watched
     from microsim.measures.arms import simulate_arms
     from microsim.measures.table import Estimates, arm_table, estimate
     from microsim.policies import cost_per_outcome, resolve_arms
 
     with keeping_caveats() as caveats:
         _check_population_year(loaded)
-        arms = resolve_arms(loaded, workers)
+        # Solving may take longer than the run, and `progress` is how a caller interrupts it.
+        total = loaded.women * (1 + len(loaded.policies))
+        arms = resolve_arms(loaded, Watched(workers, lambda: progress and progress(0, total)))
         baseline: Estimates = {}
         tables = []
         for name, totals in simulate_arms(loaded, arms, workers, progress):
