@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -51,11 +52,23 @@ _LAYOUT_FAULTS = """() => {
 }"""
 
 
-def _chromium():
+@contextmanager
+def open_chromium():
     program = next(filter(None, map(shutil.which, _PROGRAMS)), None)
     if program is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium on PATH")
-    return program
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=program, args=["--disable-gpu", "--disable-quic"]
+        )
+        yield browser
+        browser.close()
+
+
+def layout_faults(page):
+    return page.evaluate(_LAYOUT_FAULTS)
 
 
 def check_page(path, screenshots=None):
@@ -63,9 +76,6 @@ def check_page(path, screenshots=None):
 
     With `screenshots`, a folder, also save a picture at each width and the printed page as PDF.
     """
-    program = _chromium()
-    from playwright.sync_api import sync_playwright
-
     address = Path(path).resolve().as_uri()
     faults = []
 
@@ -80,10 +90,7 @@ def check_page(path, screenshots=None):
         if message.type in ("error", "warning"):
             faults.append(f"console: {message.text}")
 
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=program, args=["--disable-gpu", "--disable-quic"]
-        )
+    with open_chromium() as browser:
         page = browser.new_page()
         page.route("**/*", allow_only_the_page)
         page.on("console", note_console)
@@ -94,10 +101,9 @@ def check_page(path, screenshots=None):
         page.evaluate("document.querySelectorAll('details').forEach(folded => folded.open = true)")
         for width in WIDTHS:
             page.set_viewport_size({"width": width, "height": 900})
-            faults.extend(f"at {width} px, {fault}" for fault in page.evaluate(_LAYOUT_FAULTS))
+            faults.extend(f"at {width} px, {fault}" for fault in layout_faults(page))
             if screenshots:
                 page.screenshot(path=Path(screenshots) / f"{Path(path).stem}-{width}.png", full_page=True)
         text = page.inner_text("body")
-        browser.close()
     assert not faults, "\n".join(faults[:20])
     return text

@@ -18,7 +18,7 @@ Claim = tuple[
     Measure, Measure, list[dict[str, Any]]
 ]  # the formula, the simulated quantity and the populations
 
-_WOMEN = (1500, 30_000)
+_WOMEN = (1500, 20_000)
 _PREGNANCY, _ABORTION = 9, 3 + 1  # months out of risk in `textbook`; an abortion is followed by one
 _EXPOSED = {"exposure.first_union_age": 25, "contraception.adoption": 1}
 

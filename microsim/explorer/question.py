@@ -13,6 +13,7 @@ from microsim.explorer.controls import Choice, Number, Query
 from microsim.explorer.levers import LEVERS, METHOD, Lever
 from microsim.explorer.populations import FIRST_SHOWN, Population, Populations, load_alone
 from microsim.scenario import Scenario
+from microsim.scenario.annotated import inline
 from microsim.scenario.projection import lead_years
 
 # Limits that keep an answer within about a minute, and memory within a few hundred megabytes.
@@ -119,6 +120,7 @@ class Question:
         return query | ({"together": "on"} if self.together else {})
 
     def adding(self, kind: str) -> "Question":
+        _limit_policies(self.arms + 1)
         policy = PolicyForm.read({"kind": kind}, "")
         taken = {table["name"] for table in self._policy_tables()}
         names = (policy.name + f" {number}" * (number > 1) for number in count(1))
@@ -158,9 +160,12 @@ class Question:
         return {**self.population.document, **{key: value for key, value in given.items() if value}}
 
     def to_toml(self) -> str:
-        return "# To get the same numbers again: microsim run scenario.toml --out answer\n" + tomli_w.dumps(
-            self.document()
-        )
+        """Laid out as the manual's examples are, for a user who goes on by hand."""
+        document = self.document()
+        policies = [f"[[policy]]\n{_lines(table)}" for table in document.pop("policy", [])]
+        sections = {key: document.pop(key) for key in list(document) if isinstance(document[key], Mapping)}
+        top = f"# To get the same numbers again: microsim run scenario.toml --out answer\n{_lines(document)}"
+        return "\n".join(filter(None, [top, tomli_w.dumps(sections), *policies]))
 
     def scenario(self) -> Scenario:
         _limit_policies(self.arms)
@@ -178,3 +183,9 @@ class Question:
 def _limit_policies(policies: int) -> None:
     if policies > MOST_POLICIES:
         raise InputError(f"{policies} policies is past the explorer's limit of {MOST_POLICIES}. {_BEYOND}")
+
+
+def _lines(table: Mapping[str, Any]) -> str:
+    return "".join(
+        f"{inline(key) if '.' in key else key} = {inline(value)}\n" for key, value in table.items()
+    )

@@ -44,7 +44,9 @@ class Client:
         return answer
 
     def upload(self, content, name="mine.toml"):
-        return self.ask("/upload", {"name": name}, body=content.encode() if isinstance(content, str) else content)
+        return self.ask(
+            "/upload", {"name": name}, body=content.encode() if isinstance(content, str) else content
+        )
 
     def load(self, content, name="mine.toml"):
         """The question that the page opens for a file."""

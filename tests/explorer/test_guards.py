@@ -23,14 +23,26 @@ def test_a_port_in_use_is_explained(explorer, cli):
 
 @pytest.mark.parametrize("path", PATHS)
 def test_host_must_be_its_own(client, explorer, path):
-    for host in ("example.test", f"example.test:{explorer.port}", "127.0.0.1", f"localhost:{explorer.port}0", ""):
+    for host in (
+        "example.test",
+        f"example.test:{explorer.port}",
+        "127.0.0.1",
+        f"localhost:{explorer.port}0",
+        "",
+    ):
         assert client.ask(path, headers={"Host": host}).status == 403
     assert client.ask(path, headers={"Host": f"localhost:{explorer.port}"}).status == 200
 
 
 def test_origin_must_be_its_own(client, explorer):
     own, body = explorer.address.rstrip("/"), b'base = "textbook"'
-    for origin in ("http://example.test", "null", f"{own}0", own.replace("http", "https"), f"{own}.example.test"):
+    for origin in (
+        "http://example.test",
+        "null",
+        f"{own}0",
+        own.replace("http", "https"),
+        f"{own}.example.test",
+    ):
         assert client.ask("/upload", headers={"Origin": origin}, body=body).status == 403
         assert client.ask("/answer/survey", headers={"Origin": origin}).status == 403
     assert client.ask("/upload", headers={"Origin": own}, body=body).status == 200
@@ -62,7 +74,12 @@ def private(tmp_path, monkeypatch):
 
 
 def test_reads_no_path_that_a_request_names(client, private):
-    for name in (str(private), private.name, f"../{private.parent.name}/{private.name}", "shared/defaults.toml"):
+    for name in (
+        str(private),
+        private.name,
+        f"../{private.parent.name}/{private.name}",
+        "shared/defaults.toml",
+    ):
         for path in ("/", "/answer/policies", "/download/scenario.toml", "/download/survey.zip"):
             refused = client.ask(path, {"population": name})
             assert (refused.status, "There is no population" in refused.text) == (400, True)
@@ -126,14 +143,19 @@ def test_sizes_and_values_are_limited(client, path, query, named):
     [
         ("women = 2_000_000", "Women to simulate"),
         ("".join(f'[[policy]]\nname = "{name}"\n' for name in "abcdefg"), "limit of 6"),
-        ("years = [2000, 2059]\n" + "".join(f"groups.{name}.share = 0.25\n" for name in "abcd"), "200 group-years"),
+        (
+            "years = [2000, 2059]\n" + "".join(f"groups.{name}.share = 0.25\n" for name in "abcd"),
+            "200 group-years",
+        ),
         ("women = 5,000", "line 2"),
         ("policy = 3", "[[policy]]"),
     ],
 )
 def test_a_file_has_the_same_limits(client, lines, named):
     refused = client.upload(f'base = "textbook"\n{lines}')
-    assert (refused.status, named in refused.text, "mine.toml" in refused.text) == (400, True, True), refused.text
+    assert (refused.status, named in refused.text, "mine.toml" in refused.text) == (400, True, True), (
+        refused.text
+    )
 
 
 def test_users_text_stays_text(client):

@@ -39,7 +39,9 @@ def page(address):
         page = browser.new_page(reduced_motion="reduce")
         page.set_default_timeout(300_000)  # the kernel may have to be compiled
         page.route("**/*", allow_only_the_explorer)
-        page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
+        page.on(
+            "console", lambda message: message.type in ("error", "warning") and faults.append(message.text)
+        )
         page.on("pageerror", lambda error: faults.append(f"script: {error}"))
         yield page
     assert faults == []
@@ -83,9 +85,15 @@ def test_from_a_country_to_a_scenario_that_the_command_line_reproduces(page, add
     check_looks(page)
 
     scenario = download(page, "Scenario", tmp_path)
-    assert {'base = "senegal"', "postpartum_family_planning = 1.0"} <= set(scenario.read_text().splitlines())
-    assert effect in " ".join(cli("run", scenario).out.split())
-    assert effect in download(page, "Report", tmp_path).read_text("utf-8")
+    assert {'base = "senegal"', "postpartum_family_planning = 1"} <= set(scenario.read_text().splitlines())
+    assert cli("run", scenario, "--out", tmp_path / "again").code == 0
+    report = (tmp_path / "again" / "report.html").read_text("utf-8")
+    assert [
+        claim
+        for claim in page.locator(".highlights :is(strong, span)").all_inner_texts()
+        if claim not in report
+    ] == []
+    assert download(page, "Report", tmp_path).read_text("utf-8") == report
 
     page.reload()
     assert answered(page) == shown

@@ -4,6 +4,7 @@ import io
 import re
 import tomllib
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -51,7 +52,10 @@ def test_each_form_writes_its_lever_and_loads_back(client, kind):
 def test_policies_together_load_back(client):
     query = YEARS | {"p1.kind": "need", "p2.kind": "safe-abortion", "together": "on"}
     text = scenario_file(client, query)
-    assert tomllib.loads(text)["policy"][2]["lever"] == [{"meet_unmet_need": 0.5}, {"scale": {"abortion.unsafe": 0.5}}]
+    assert tomllib.loads(text)["policy"][2]["lever"] == [
+        {"meet_unmet_need": 0.5},
+        {"scale": {"abortion.unsafe": 0.5}},
+    ]
     assert query.items() <= client.load(text).items()
 
 
@@ -60,9 +64,14 @@ def test_policies_together_load_back(client):
 )
 def test_a_file_comes_back_as_the_same_scenario(client, name):
     path = ROOT / "runs" / f"{name}.toml"
-    given, returned = microsim.load(path), tomllib.loads(scenario_file(client, client.load(path.read_bytes())))
+    given, returned = (
+        microsim.load(path),
+        tomllib.loads(scenario_file(client, client.load(path.read_bytes()))),
+    )
     assert microsim.load(returned).settings == given.settings
-    assert {table["name"]: table for table in returned["policy"]} == {own.name: own.table for own in given.policies}
+    assert {table["name"]: table for table in returned["policy"]} == {
+        own.name: own.table for own in given.policies
+    }
 
 
 def test_a_file_saved_by_windows_loads(client):
@@ -76,7 +85,9 @@ def test_a_rough_answer_sharpens(client):
     rough, sharp, drawn = client.replies("policies", query)
     assert rough["status"].startswith("Rough answer, from 10,000 women")
     for reply, women in ((rough, 10_000), (sharp, 30_000)):
-        assert f"has {microsim.run('textbook', women=women).value('tfr'):.2f} births" in reply["parts"]["answer"]
+        assert (
+            f"has {microsim.run('textbook', women=women).value('tfr'):.2f} births" in reply["parts"]["answer"]
+        )
     assert "not fitted" in drawn["parts"]["history"]
 
 
@@ -86,18 +97,22 @@ def test_groups_and_lives_of_a_fitted_file(client):
     query |= {"p1.kind": "postpartum", "p1.amount": 100, "p1.start": 2026, "p1.group": "village"}
     assert '<option value="village" selected>' in client.ask("/", query).text
     parts = client.replies("policies", query)[-1]["parts"]
-    town, village = (re.search(rf">{name}</td>\s*<td[^>]*>([^<]*)", parts["figures"])[1] for name in ("town", "village"))
-    assert (town[:3], village[0]) == ("0.0", "+")
+    cells = dict(re.findall(r">(town|village)</td>\s*<td[^>]*>([^<]*)", parts["figures"]))
+    assert (cells["town"][:3], cells["village"][0]) == ("0.0", "+")
     tables = re.findall(r"<table>.*?</table>", parts["lives"], re.DOTALL)
     assert len(tables) == 3
     for table in tables:
-        without, under = (re.findall(rf'"{side} the policy"[^>]*>([^<]*)', table) for side in ("Without", "With"))
+        without, under = (
+            re.findall(rf'"{side} the policy"[^>]*>([^<]*)', table) for side in ("Without", "With")
+        )
         assert without != under
     assert "<img" in parts["history"]
 
 
 def test_history_draws_the_model_through_dated_targets(monkeypatch):
-    rows = [(year, "tfr", "all", value, value + 0.1) for year, value in ((2010, 4.0), (1990, 6.0), (2000, 5.0))]
+    rows = [
+        (year, "tfr", "all", value, value + 0.1) for year, value in ((2010, 4.0), (1990, 6.0), (2000, 5.0))
+    ]
     targets = pl.DataFrame(rows, ["year", "indicator", "group", "value", "target"], orient="row")
     monkeypatch.setattr(microsim.Fit, "targets", targets)
     (gallery,) = (block for block in history_blocks(microsim.load(FITTED)) if isinstance(block, Gallery))
@@ -110,20 +125,21 @@ def test_history_draws_the_model_through_dated_targets(monkeypatch):
 def test_a_formula_holds_under_its_assumptions(client, formula):
     query = {"formula": formula, "fecundability": 20, "postpartum": 8, "effectiveness": 80, "aborted": 30}
     html = client.ask("/answer/formula", query).json()["parts"]["answer"]
-    error, low, high = map(float, re.search(r"error is (\S+)% \(95% interval (\S+) to (\S+)\)", html).groups())
+    error, low, high = map(
+        float, re.search(r"error is (\S+)% \(95% interval (\S+) to (\S+)\)", html).groups()
+    )
     assert abs(error) < high - low  # four standard errors
     if formula == "abortions-per-birth-averted":
         assert f"formula gives {(1 + 0.04 * 17) / (1 + 0.04 * 4):.2f} and" in html
 
 
-@pytest.mark.slow
 def test_the_survey_is_that_of_its_command(client, cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(microsim, "survey", partial(microsim.survey, truth_women=1000))
     query = {"population": "textbook", "women": 200, "format": "csv", "seed": 3, "age_heaping": 40}
     archive = zipfile.ZipFile(io.BytesIO(client.ask("/download/survey.zip", query).content))
     shown = client.ask("/answer/survey", query).json()["parts"]["answer"]
     assert set(re.findall(r"survey\.csv(?:\.\w+)*", shown)) <= set(archive.namelist())
     monkeypatch.chdir(tmp_path)
     assert cli(*re.search(r"microsim (survey .*)", shown)[1].split(), "--truth-women", 1000).code == 0
-    made, downloaded = (pl.read_csv(source, infer_schema=False) for source in ("survey.csv", archive.read("survey.csv")))
-    notes = [name for name in made.columns if "truth" in (made[name][0] or "")]
-    assert made.drop(notes).equals(downloaded.drop(notes))
+    made, downloaded = pl.read_csv("survey.csv"), pl.read_csv(archive.read("survey.csv"))
+    assert made[:, :-1].equals(downloaded[:, :-1])  # the last column says how the file was made

@@ -74,7 +74,7 @@ async function redraw(query, focus) {
   try {
     const page = parse(await (await request(`?${query}`, {signal})).text());
     for (const fresh of page.querySelectorAll("[data-controls]")) element(fresh.id).replaceWith(fresh);
-    element(focus)?.focus();
+    document.querySelector(focus)?.focus();
     await answer(signal);
   } catch (error) {
     refuse(error);
@@ -115,7 +115,7 @@ document.addEventListener("input", ({target}) => {
     target.ariaValueText = target.nextElementSibling.textContent = target.value + target.dataset.unit;
   }
   if (target.type === "file") upload(target);
-  else if ("redraws" in target.dataset) redraw(question(), target.id);
+  else if ("redraws" in target.dataset) redraw(question(), `#${target.id}`);
   else if (!("noQuestion" in target.dataset)) ask(PAUSE);
 });
 

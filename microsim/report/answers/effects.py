@@ -68,7 +68,7 @@ def _side_by_side(results: Results) -> Iterator[Block]:
     for indicator in shown:
         heading = f"Direct cost ({results.currency})" if indicator == "direct_cost" else str(label(indicator))
         columns[heading] = _differences(results, indicator, year, ((arm, ALL) for arm in results.policies))
-    period = results.counted_over if results.has_counts else results.period(year)
+    period = results.during(*results.policies).counted_over if results.has_counts else results.period(year)
     yield from _table(f"The policies compared: change from the baseline{period}", columns)
     yield Paragraph(_NOISE, note=True)
 
