@@ -4,7 +4,7 @@ No name from a request reaches the disk. A shipped name is looked up in the cata
 """
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -14,6 +14,7 @@ from microsim.errors import InputError, held_caveats, suggestion
 from microsim.files.text import excerpt
 from microsim.scenario import Scenario
 from microsim.scenario.catalogue import find_shipped, shipped_names
+from microsim.scenario.values import named
 
 Document = Mapping[str, Any]  # in the shape of a scenario file
 FIRST_SHOWN = "kenya"
@@ -47,6 +48,13 @@ def _shipped(name: str) -> Population:
 
 def load_alone(document: Document) -> Scenario:
     """`microsim.load`, for a scenario that may name no file."""
+    document = named("the scenario", document)  # `Base` is `base` too
+    for table in _policies_and_levers(document.get("policy")):
+        if isinstance(table.get("deliver"), str):
+            raise InputError(
+                f"deliver = {excerpt(table['deliver'])} names a file, and the explorer opens no other file. "
+                "Write the numbers in the scenario, as in deliver = { implant = 70000 }."
+            )
     if "base" not in document:
         return microsim.load(document)
     base = document["base"]
@@ -57,6 +65,13 @@ def load_alone(document: Document) -> Scenario:
             "`microsim show FILE` prints."
         )
     return microsim.load({**document, "base": path})
+
+
+def _policies_and_levers(tables: Any) -> Iterator[Document]:
+    for table in tables if isinstance(tables, list) else ():
+        if isinstance(table, Mapping):
+            yield (own := named("policy", table))
+            yield from _policies_and_levers(own.get("lever"))
 
 
 class Populations:

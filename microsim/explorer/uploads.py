@@ -11,6 +11,7 @@ from microsim.files.text import decode, detect_encoding
 from microsim.files.toml import parse_toml
 from microsim.report.display import printable
 from microsim.scenario.settings import within
+from microsim.scenario.values import named
 
 _LONGEST_NAME = 60
 
@@ -25,7 +26,8 @@ def read_upload(name: str, content: bytes, populations: Populations) -> Question
     with held_caveats(), within(name):
         scenario = load_alone(document)
 
-    tables = document.get("policy", [])
+    document = named(name, document)
+    tables = [named("policy", table) for table in document.get("policy", [])]
     forms = [form for table in tables if (form := _form_of(table))]
     combined = len(forms) > 1 and together(forms) in tables
     others = [

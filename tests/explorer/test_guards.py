@@ -8,6 +8,13 @@ import microsim
 from microsim.limits import MAX_TOML_BYTES
 
 MARKUP = '<img src=x onerror="alert(1)">'
+NAMING_A_FILE = [
+    "base",
+    "Base",
+    '" BASE "',
+    "[[policy]]\nname = 'a'\ndeliver",
+    "[[Policy]]\nname = 'a'\n[[Policy.Lever]]\nDeliver",
+]
 PATHS = ["/", "/formula", "/answer/survey", "/download/scenario.toml", "/explorer.js"]
 
 
@@ -83,8 +90,9 @@ def test_reads_no_path_that_a_request_names(client, private):
         for path in ("/", "/answer/policies", "/download/scenario.toml", "/download/survey.zip"):
             refused = client.ask(path, {"population": name})
             assert (refused.status, "There is no population" in refused.text) == (400, True)
-        refused = client.upload(f"base = '{name}'")
-        assert (refused.status, "opens no other file" in refused.text) == (400, True)
+        for key in NAMING_A_FILE:
+            refused = client.upload(f"{key} = '{name}'")
+            assert (refused.status, "opens no other file" in refused.text) == (400, True), key
         assert client.ask(f"/download/{name}").status == client.ask(f"/{name}").status == 404
 
 

@@ -75,7 +75,7 @@ def test_a_file_comes_back_as_the_same_scenario(client, name):
 
 
 def test_a_file_saved_by_windows_loads(client):
-    text = 'base = "kenya"\r\n[[policy]]\r\nname = "moitié"\r\nmeet_unmet_need = 0.5\r\n'
+    text = 'base = "kenya"\r\n[[Policy]]\r\nName = "moitié"\r\nmeet_unmet_need = 0.5\r\n'
     for encoding in ("utf-8-sig", "utf-16", "cp1252"):
         assert client.load(text.encode(encoding))["p1.name"] == "moitié"
 
