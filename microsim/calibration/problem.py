@@ -12,7 +12,7 @@ from microsim.calibration.parameters import Prior
 from microsim.calibration.targets import Target, measure_all
 from microsim.engine import Tallies, Threads, Workers, build_tables, plan_sample, simulate
 from microsim.measures.totals import Totals, weigh
-from microsim.measures.weights import years_lived
+from microsim.measures.weights import yardstick
 from microsim.scenario import Scenario
 from microsim.scenario.rates import Floats
 
@@ -90,4 +90,4 @@ def simulate_whole(scenario: Scenario) -> tuple[Totals, Tallies]:
     """A cohort in one batch, which gives no standard errors and spares a small run half its time."""
     sample, tables = plan_sample(scenario), build_tables(scenario)
     tallies = simulate(tables, sample, Threads(1), batches=1)
-    return weigh(scenario, sample, tables, tallies, years_lived(tallies, False)), tallies
+    return weigh(scenario, sample, tables, tallies, yardstick(tallies, False)), tallies

@@ -7,14 +7,14 @@ import numpy as np
 
 from microsim.engine.layout import END_AGE
 from microsim.errors import InputError, caveat
-from microsim.scenario import Scenario
+from microsim.scenario import Scenario, Trend
 from microsim.scenario.keys import YEARS_OF_USE, find_key
 from microsim.scenario.policy import INTENTIONS, POSTPARTUM, Change, Scope
-from microsim.scenario.projection import lead_years
 from microsim.scenario.rates import AgeTable, Floats, Rate, rate_at, tables_within
 from microsim.scenario.settings import Settings, merge, method_names, new_methods, rival
+from microsim.scenario.trend import shifted
 
-MOST_CELLS = 50_000
+MOST_CELLS = 200_000
 
 
 class Grid:
@@ -25,7 +25,10 @@ class Grid:
 
     def __init__(self, scenario: Scenario, changes: tuple[Change, ...] = ()) -> None:
         settings = dict(scenario.settings)
-        layers = [merge(settings, group.settings) for group in scenario.groups.values()] or [settings]
+        trend = scenario.followed_trend or Trend()
+        own = [group.settings for group in scenario.groups.values()] or [{}]
+        layers = [merge({**settings, **trend.values}, values) for values in own]
+        self._shifts = [trend.without(values).shifts for values in own]
         for change in changes:
             # Within a group, a new method borrows that group's values.
             settings, *layers = (
@@ -36,22 +39,28 @@ class Grid:
         self._layers = layers
         self._changes = changes
         # Dates count from the birth of the oldest woman whom a run or a survey can meet.
-        self.origin = 12 * (scenario.years[0] - lead_years(scenario) - END_AGE) if scenario.years else 0
+        self.origin = 12 * (scenario.years[0] - scenario.lead_years - END_AGE) if scenario.years else 0
         self.dates, self.ages = self._edges(12 * scenario.years[1] + 12 if scenario.years else 1)
+        self._years = np.array([settings["period"]]) if "period" in settings else self.dates // 12
         statuses = (
             len(INTENTIONS) * len(POSTPARTUM) if any(change.scope.by_status for change in changes) else 1
         )
         self.shape = (len(self._layers), len(self.dates), len(self.ages), statuses)
+        self._strengths = [self._strength(change.scope) for change in changes]
+        # Statuses that every change treats alike share their rates.
+        treated = [tuple(_in_scope(change.scope)[status] for change in changes) for status in range(statuses)]
+        kinds = list(dict.fromkeys(treated))
+        self.distinct_statuses = [treated.index(kind) for kind in kinds]
+        self.status_places = [kinds.index(kind) for kind in treated]
         if (cells := int(np.prod(self.shape))) > MOST_CELLS:
             raise InputError(
                 f"{scenario.name}: groups, years, age bands and targets make {cells:,} sets of rates, over the "
                 f"limit of {MOST_CELLS:,}. Use wider age bands, fewer groups or fewer years."
             )
-        self._strengths = [self._strength(change.scope) for change in changes]
 
     def _edges(self, end: int) -> tuple[np.ndarray, np.ndarray]:
         dates, ages = {self.origin}, {0}
-        for layer in (*self._layers, *(change.set for change in self._changes)):
+        for layer in (*self._layers, *self._shifts, *(change.set for change in self._changes)):
             for table in tables_within(
                 {path: item for path, item in layer.items() if path != "population.women"}
             ):
@@ -80,28 +89,35 @@ class Grid:
             by_date = by_date * (self.dates <= scope.end)
         low, high = scope.ages or (0, END_AGE)
         by_group = [name in (scope.groups or self.groups) for name in self.groups] or [True]
-        by_status = [
-            intention in (scope.intention or INTENTIONS) and state in (scope.postpartum or POSTPARTUM)
-            for intention in INTENTIONS
-            for state in POSTPARTUM
-        ][: self.shape[3]]
         by_age = (low <= self.ages) & (self.ages <= high)
-        return np.einsum("g,d,a,s->gdas", by_group, by_date, by_age, by_status, dtype=float)[..., None]
+        axes = (np.asarray(axis, float) for axis in (by_group, by_date, by_age, _in_scope(scope)))
+        parts = (axis[:1] if (axis == axis[0]).all() else axis for axis in axes)
+        return np.einsum("g,d,a,s->gdas", *parts)[..., None]
 
     def _rates(self, rates: list[Rate]) -> Floats:
         if all(isinstance(rate, float) for rate in rates):
             return np.array(rates).reshape(1, 1, 1, 1, -1)
-        parts = np.empty((1, *self.shape[1:3], 1, len(rates)))
-        for index, rate in enumerate(rates):
-            parts[0, :, :, 0, index] = rate_at(rate, self.dates // 12, self.ages)
-        return parts
+        parts = (np.atleast_2d(rate_at(rate, self._years, self.ages)) for rate in rates)
+        return np.stack(np.broadcast_arrays(*parts), axis=-1)[None, :, :, None]
 
     def baseline(self, read: Callable[[Settings], list[Rate]]) -> Floats:
-        by_group = [self._rates(read(layer)) for layer in self._layers]
-        return by_group[0] if len(by_group) == 1 else np.concatenate(np.broadcast_arrays(*by_group))
+        """Before the trend's shifts, and before any policy."""
+        return self._by_group(*map(read, self._layers))
+
+    def _shifted(self, paths: list[str], value: Floats) -> Floats:
+        """`paths` are one key, or one for each part of the value."""
+        if not any(path in shifts for shifts in self._shifts for path in paths):
+            return value
+        by_group: list[list[Rate]] = [[shifts.get(path, 0.0) for path in paths] for shifts in self._shifts]
+        return shifted(paths[0], value, self._by_group(*by_group))
+
+    def _by_group(self, first: list[Rate], *others: list[Rate]) -> Floats:
+        if all(other == first for other in others):
+            return self._rates(first)
+        return np.concatenate(np.broadcast_arrays(*map(self._rates, (first, *others))))
 
     def _resolve(self, path: str, parts: Callable[[Any], list[Rate]], absent: Any = 0.0) -> Floats:
-        value = self.baseline(lambda layer: parts(layer.get(path, absent)))
+        value = self._shifted([path], self.baseline(lambda layer: parts(layer.get(path, absent))))
         for place, (change, strength) in enumerate(zip(self._changes, self._strengths, strict=True)):
             if path in change.set:
                 weight = strength
@@ -142,6 +158,7 @@ class Grid:
             return [table.get(name, 0.0) for name in self.methods]
 
         value = self.baseline(lambda layer: weights(layer[path]))
+        value = self._shifted([f"{path}.{name}" for name in self.methods], value)
         if otherwise is not None:
             value = np.where(value.any(axis=-1, keepdims=True), value, otherwise)
         for change, strength in zip(self._changes, self._strengths, strict=True):
@@ -161,6 +178,15 @@ class Grid:
                 ramped = _blend(value, normalised(wanted) * np.where(total > 0, total, 1), strength)
                 value = np.where(strength == 1, wanted, ramped)
         return value
+
+
+def _in_scope(scope: Scope) -> list[bool]:
+    """By status."""
+    return [
+        intention in (scope.intention or INTENTIONS) and state in (scope.postpartum or POSTPARTUM)
+        for intention in INTENTIONS
+        for state in POSTPARTUM
+    ]
 
 
 def normalised(weights: Floats) -> Floats:

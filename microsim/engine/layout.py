@@ -1,11 +1,8 @@
-"""The codes and records that the kernel shares with the rest of the engine. Time is months of age."""
+"""The codes that the kernel shares with the rest of the engine. Time is months of age."""
 
 from enum import IntEnum
 
-import numpy as np
-
 from microsim.limits import MAX_METHODS, MAX_YEARS
-from microsim.scenario.keys import STOP_REASONS, YEARS_OF_USE
 
 FIRST_AGE, ADULT_AGE, END_AGE = 10, 15, 50  # lives begin at 10; indicators cover 15-49
 FIRST_MONTH, ADULT_MONTH, END_MONTH = 12 * FIRST_AGE, 12 * ADULT_AGE, 12 * END_AGE
@@ -14,7 +11,11 @@ TERM = 9
 SOON_MONTHS = 24  # she tells a survey "soon" if she would have a child born within this time
 BANDS = 7
 LIFE_TABLE_MONTHS = 48
+POSTPARTUM_TABLE_MONTHS = 36
+INTERVAL_STEP, INTERVAL_STEPS = 6, 18  # birth intervals are also tallied by year, in steps of so many months
+NEW_UNION_MONTHS = 24
 MOST_BIRTHS = 100
+LONGEST_HISTORY = 12 * (END_MONTH - FIRST_MONTH)
 QUANTILES = 256  # equally likely values that stand for each distribution between women
 CALENDAR_MONTHS = 12 * (MAX_YEARS + 2 * END_AGE)  # from the oldest woman's birth until the youngest is 50
 CERTAIN = 50.0  # a monthly hazard that no clock outlasts
@@ -28,6 +29,23 @@ class Intention(IntEnum):
     SOON = 0
     LATER = 1
     NEVER = 2
+
+
+class Plan(IntEnum):
+    """What she needs a method for."""
+
+    SHORT_WAIT = 0  # she would like a birth within SOON_MONTHS
+    SPACING = 1
+    LIMITING = 2
+
+
+class Choice(IntEnum):
+    """What is tabled of each method, for each plan."""
+
+    MIX = 0  # cumulative, as is the next
+    NEED_MET_MIX = 1
+    SWITCHING = 2  # the chance that she seeks another method on stopping this one, and gets it
+    RETURNING = 3  # the chance that she takes this one again
 
 
 class Outcome(IntEnum):
@@ -50,6 +68,25 @@ class Reason(IntEnum):
     WANTS_CHILD = 6
     SEPARATION = 7
     INFECUND = 8
+    PAUSE = 9
+
+
+class Stop(IntEnum):
+    """Stops in the first year of use, by DHS's groups of reasons. SWITCHED overlaps the others."""
+
+    WANTED_PREGNANCY = 0
+    OTHER_FERTILITY = 1
+    SIDE_EFFECTS = 2
+    MORE_EFFECTIVE = 3
+    OTHER_METHOD = 4
+    OTHER = 5
+    SWITCHED = 6
+
+
+class Postpartum(IntEnum):
+    AMENORRHEA = 0
+    ABSTINENCE = 1
+    INSUSCEPTIBILITY = 2
 
 
 class Status(IntEnum):
@@ -74,7 +111,26 @@ class Need(IntEnum):
 # Columns of months lived: each Need outside and in union, use while infecundable, each Status in four settings.
 NEED_IN_UNION = len(Need)
 OVERLAP = 2 * len(Need)
-FIRST_STATUS = OVERLAP + 1
+
+
+class Lived(IntEnum):
+    """Further columns of months lived, between OVERLAP and the statuses. The first three are milestones."""
+
+    HAD_SEX = 7
+    EVER_IN_UNION = 8
+    MOTHER = 9
+    FIRST_PREGNANT = 10  # pregnant, and not yet a mother
+    CHILDREN = 11  # times her children ever born
+    IDEAL = 12  # times her ideal number
+    INFECUND = 13  # as a survey would class her
+    EVER_USED = 14
+    EVER_USED_IN_UNION = 15
+    LIMITING = 16  # using a method to have no more, outside union
+    LIMITING_IN_UNION = 17
+
+
+MILESTONES, MILESTONE_AGES = 3, 15  # medians of the ages at them are found below 25, as in DHS
+FIRST_STATUS = max(Lived) + 1
 IN_UNION, REPRODUCTIVE, SETTINGS = 1, 2, 4  # reproductive: exposed and not sterile, or pregnant
 
 
@@ -93,7 +149,11 @@ class Count(IntEnum):
     RISK_OF_ABORTIONS = 9
     OUTCOMES = 10  # plus 3 x outcome + intention
     CONCEPTIONS = 25  # without a method; plus intention
-    BY_METHOD = 28  # plus PER_METHOD x method, then the intention of a conception, or STARTS
+    RISK_OF_CHILDREN = 28  # of dying before the age of five, dated by the birth
+    INTERVALS = 29  # plus the step of its length
+    BY_METHOD = (
+        INTERVALS + INTERVAL_STEPS
+    )  # plus PER_METHOD x method, then the intention of a conception, or STARTS
 
 
 STARTS, PER_METHOD = 3, 4
@@ -121,6 +181,11 @@ class Event(IntEnum):
     CHILD_DEATH = 7  # the child's birth order
     FECUND_AGAIN = 8  # dated by the first month in which she can conceive
     DEATH = 9  # whether it is maternal; dated by her last month alive
+    PAUSE = 10  # whether sex has now paused
+    # These three are dated by the first month after, and name the pregnancy. A later entry may bring one forward.
+    AMENORRHEA_ENDS = 11
+    ABSTINENCE_ENDS = 12
+    BREASTFEEDING_ENDS = 13
 
 
 class Hazard(IntEnum):
@@ -130,168 +195,15 @@ class Hazard(IntEnum):
     STERILITY = 1
     DISSOLUTION = 2
     NEW_UNION = 3
+    PAUSE_OUTSIDE_UNION = 4
+    PAUSE_IN_UNION = 5
+    RESUMPTION = 6
 
 
-_REAL, _WHOLE, _INDEX, _FLAG = np.float64, np.int64, np.uint32, np.bool_
+class ChildRisk(IntEnum):
+    """Circumstances of a birth that raise the child's risk of death."""
 
-
-def _record(**fields: object) -> np.dtype:
-    return np.dtype(list(fields.items()), align=True)
-
-
-# Hazards are monthly. Weights are cumulative, and end at 1 unless there is nothing to choose from.
-METHOD = _record(
-    conception=(_REAL, YEARS_OF_USE),
-    stopping=(_REAL, YEARS_OF_USE),
-    stock_out=_REAL,  # the part of `stopping` that is for want of supplies
-    switching=(_REAL, 3),  # by intention: the chance that she seeks another method and gets it
-    reasons=(_REAL, len(STOP_REASONS)),
-    last_year=_WHOLE,  # from this year of use on, nothing changes
-    modern=_FLAG,
-    permanent=_FLAG,
-)
-
-# The rates for one group, period, age band and status.
-ROW = _record(
-    hazards=(_REAL, len(Hazard)),
-    first_union=_REAL,  # months from FIRST_MONTH, as are the next two
-    first_sex=_REAL,
-    stopping_age=_REAL,
-    never_in_union=_REAL,
-    sex_outside_union=_REAL,
-    wait_for_union=_REAL,
-    never_use=_REAL,
-    desired_children=_REAL,
-    wait_before_first=_REAL,
-    spacing=_REAL,
-    conception=_REAL,
-    frequency=(_REAL, 2),  # by whether she is in union
-    adoption=(_REAL, (3, 2, 2)),  # by intention, whether in union, whether infecundable
-    start_after=(_REAL, len(Outcome)),
-    access=(_REAL, 3),  # by intention: the chance that a starter leaves with a method
-    substitution=_REAL,
-    need_met=_REAL,
-    miscarriage=_REAL,
-    abortion=(_REAL, 3),
-    unsafe=_REAL,
-    stillbirth=_REAL,
-    twins=_REAL,
-    infecundable=(_REAL, len(Outcome)),
-    after_child_death=_REAL,
-    maternal_risk=(_REAL, len(Outcome)),
-    miscarriage_months=(_REAL, TERM),
-    abortion_months=(_REAL, TERM),
-    child_death=(_REAL, 60),  # the chance of having died by the end of each month
-    method_count=_WHOLE,
-    mix=(_REAL, (3, MAX_METHODS)),  # by intention
-    need_met_mix=(_REAL, (3, MAX_METHODS)),
-    methods=(METHOD, MAX_METHODS),
-)
-
-# How a group's women differ from one another. Each table holds factors with mean or median 1.
-TRAITS = _record(
-    fecundability=(_REAL, QUANTILES),
-    infecundable=(_REAL, QUANTILES),
-    first_union=(_REAL, QUANTILES),
-    first_sex=(_REAL, QUANTILES),
-    desired_children=(_REAL, QUANTILES),
-    spacing=(_REAL, QUANTILES),
-    stopping_age=(_REAL, QUANTILES),
-    primary_sterility=_REAL,
-    age_correlation=_REAL,
-    noticed_after=_WHOLE,
-)
-
-# Which row holds when. Offsets add up to the index of a row; dates count from `Tables.origin`.
-SCHEDULE = _record(
-    seed=np.uint64,
-    group_stride=_WHOLE,
-    by_status=_FLAG,
-    age_offset=(_INDEX, END_MONTH),
-    age_until=(np.int32, END_MONTH),
-    date_offset=(_INDEX, CALENDAR_MONTHS),
-    date_until=(np.int32, CALENDAR_MONTHS),
-)
-
-WOMAN = _record(
-    key=np.uint64,
-    group=_INDEX,
-    born=_INDEX,  # the date of her month 0
-    seen_from=_WHOLE,  # the first month that life tables and intervals count
-    end=_WHOLE,  # the first month not lived, or not observed
-    dies=_FLAG,  # at `end`
-    # Lifelong draws.
-    fecundability=_REAL,
-    first_union_factor=_REAL,
-    first_sex_factor=_REAL,
-    children_factor=_REAL,
-    spacing_factor=_REAL,
-    stopping_factor=_REAL,
-    month_rounding=_REAL,
-    children_rounding=_REAL,
-    single_rank=_REAL,
-    activity_rank=_REAL,
-    waiting_rank=_REAL,
-    refusal_rank=_REAL,
-    need_met_rank=_REAL,
-    sterile_from=_WHOLE,
-    # What those draws come to under the present rates.
-    rates_index=_INDEX,
-    rates_until=_WHOLE,
-    desired_children=_WHOLE,
-    first_wait=_WHOLE,
-    spacing=_WHOLE,
-    stopping_month=_WHOLE,
-    active_from=_WHOLE,  # outside union
-    waits_for_union=_FLAG,
-    would_use=_FLAG,
-    # Exposure and intention.
-    in_union=_FLAG,
-    exposed=_FLAG,
-    unions=_WHOLE,
-    first_sex=_WHOLE,
-    first_union=_WHOLE,
-    union_change=_WHOLE,
-    knows_sterile_from=_WHOLE,
-    intention=np.uint8,
-    wait_from=_WHOLE,
-    wait_until=_WHOLE,
-    # Contraception.
-    method=_INDEX,
-    method_since=_WHOLE,
-    episodes=_WHOLE,
-    stopping=_FLAG,  # she decided last month to stop
-    method_clock=_REAL,
-    method_draws=_WHOLE,
-    # Pregnancies and children.
-    conception_clock=_REAL,
-    pregnancies=_WHOLE,
-    conceived=_WHOLE,
-    pregnancy_end=_WHOLE,
-    outcome=np.uint8,
-    pregnancy_intention=np.uint8,
-    within_desired=_FLAG,
-    fecund_from=_WHOLE,
-    last_birth=_WHOLE,
-    births=_WHOLE,
-    living=_WHOLE,
-    newest_living=_WHOLE,  # children alive from her last delivery
-    newest_order=_WHOLE,  # the lowest birth order in that delivery
-    next_child_death=_WHOLE,
-    need=np.uint8,  # in the last month lived; kept only with histories
-)
-
-LONGEST_HISTORY = 10 * (END_MONTH - FIRST_MONTH)
-
-# One thread's running tallies, and the history of the woman in hand.
-BOOK = _record(
-    month_changes=(np.int32, (FIRST_STATUS + SETTINGS * (Status.USING + MAX_METHODS), END_MONTH + 8)),
-    events=(_WHOLE, (END_AGE, Count.BY_METHOD + PER_METHOD * MAX_METHODS)),
-    episodes=(np.int32, (BANDS, MAX_METHODS, LIFE_TABLE_MONTHS + 1, len(Exit))),
-    intervals=(np.int32, (BANDS, END_MONTH - FIRST_MONTH)),
-    parity=(np.int32, MOST_BIRTHS + 1),
-    child_deaths=(_WHOLE, MOST_BIRTHS),  # the month in which each of her children will die
-    recording=_FLAG,
-    entries=_INDEX,
-    history=(np.int16, (LONGEST_HISTORY, 4)),
-)
+    SHORT_INTERVAL = 0
+    YOUNG_MOTHER = 1
+    OLDER_MOTHER = 2
+    HIGH_ORDER = 3

@@ -7,7 +7,6 @@ import numpy as np
 from microsim.engine.layout import ADULT_AGE, END_AGE, END_MONTH
 from microsim.errors import InputError
 from microsim.scenario import Scenario
-from microsim.scenario.projection import lead_years
 from microsim.scenario.rates import Floats, Integers
 
 BATCHES = 32  # standard errors come from the spread between them
@@ -61,7 +60,7 @@ class Sample:
 def plan_sample(scenario: Scenario) -> Sample:
     shares = np.array([group.share for group in scenario.groups.values()] or [1.0])
     shares /= shares.sum()
-    lead = lead_years(scenario)
+    lead = scenario.lead_years
     years = lead + scenario.years[1] - scenario.years[0] + 1 if scenario.years else 1
     first_ages = np.arange(END_AGE - 1, ADULT_AGE - years, -1) if scenario.years else None
     cohorts = 1 if first_ages is None else len(first_ages)

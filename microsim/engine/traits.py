@@ -6,12 +6,17 @@ from statistics import NormalDist
 import numpy as np
 
 from microsim.engine.grid import Grid
-from microsim.engine.layout import QUANTILES, TRAITS
+from microsim.engine.kernel.records import Traits, dtype_of
+from microsim.engine.layout import QUANTILES
 from microsim.scenario.rates import Floats
 
+_TRAITS = dtype_of(Traits)
 _GAMMA = {
     "fecundability": "biology.fecundability_spread",
+    "frequency": "exposure.frequency_spread",
     "infecundable": "biology.infecundable_spread",
+    "abstinence": "biology.abstinence_spread",
+    "breastfeeding": "biology.breastfeeding_spread",
     "desired_children": "preferences.desired_children_spread",
     "spacing": "preferences.spacing_spread",
 }
@@ -23,7 +28,7 @@ _LOGNORMAL = {
 
 
 def build_traits(grid: Grid) -> np.ndarray:
-    traits = np.zeros(grid.shape[0], TRAITS)
+    traits = np.zeros(grid.shape[0], _TRAITS)
 
     def by_group(path: str) -> Floats:
         return np.broadcast_to(grid.rate(path)[:, 0, 0, 0], len(traits))
@@ -32,6 +37,9 @@ def build_traits(grid: Grid) -> np.ndarray:
         traits[field] = [gamma_factors(float(spread)) for spread in by_group(path)]
     for field, path in _LOGNORMAL.items():
         traits[field] = np.exp(np.outer(by_group(path), _normal_quantiles()))
+    readiness = traits["frequency"] ** by_group("contraception.adoption_by_frequency")[:, None]
+    traits["readiness"] = readiness / readiness.mean(axis=1, keepdims=True)
+    traits["abstinence_correlation"] = by_group("biology.abstinence_correlation")
     traits["primary_sterility"] = by_group("biology.primary_sterility")
     traits["age_correlation"] = by_group("exposure.age_correlation")
     traits["noticed_after"] = np.rint(by_group("biology.sterility_noticed_after"))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from microsim.engine import CHUNK, Progress, Threads, Workers, build_tables, plan_sample, simulate
 from microsim.measures.totals import Totals, weigh
-from microsim.measures.weights import years_lived
+from microsim.measures.weights import yardstick
 from microsim.results import BASELINE
 from microsim.scenario import Scenario
 from microsim.scenario.policy import Change
@@ -33,8 +33,8 @@ def simulate_arms(
 
         tallies = simulate(own, sample, workers or Threads(), report, chunk)
         if name == BASELINE:
-            baseline_years = years_lived(tallies, errors)
-        yield name, weigh(scenario, sample, own, tallies, baseline_years)
+            baseline = yardstick(tallies, errors)
+        yield name, weigh(scenario, sample, own, tallies, baseline)
 
 
 def simulate_baseline(scenario: Scenario, workers: Workers | None = None, *, errors: bool = False) -> Totals:

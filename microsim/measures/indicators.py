@@ -16,11 +16,14 @@ from microsim.engine import (
     STARTS,
     Count,
     Intention,
+    Lived,
     Need,
     Outcome,
+    Postpartum,
     Status,
+    Stop,
 )
-from microsim.measures import distributions, impact, life_tables
+from microsim.measures import distributions, impact, life_tables, lives
 from microsim.measures.totals import Totals
 from microsim.results import AGE_BANDS, ALL
 from microsim.scenario.rates import Floats
@@ -140,7 +143,9 @@ def _pregnancies(totals: Totals) -> Iterator[tuple[str, Floats]]:
 
 def _conceptions(intentions: slice) -> Measure:
     def without_method(totals: Totals) -> Floats:
-        return totals.events[..., Count.CONCEPTIONS : Count.BY_METHOD][..., intentions].sum(axis=2)
+        return totals.events[..., Count.CONCEPTIONS : Count.CONCEPTIONS + len(Intention)][
+            ..., intentions
+        ].sum(axis=2)
 
     def with_method(totals: Totals) -> Floats:
         return totals.by_method[..., :STARTS][..., intentions].sum(axis=3)
@@ -159,6 +164,23 @@ def _life_table(formula: Callable[[Floats], Floats]) -> Measure:
         return ((name, formula(episodes[:, :, methods].sum(axis=2))) for name, methods in method_sets(totals))
 
     return Measure(lambda totals: formula(totals.episodes.sum(axis=(2, 3))), None, breakdown)
+
+
+def _stops(how: Stop) -> Measure:
+    def of(totals: Totals, methods: list[int] | slice) -> Floats:
+        episodes, stops = (
+            table[:, :, :, methods].sum(axis=(2, 3)) for table in (totals.episodes, totals.stops)
+        )
+        return life_tables.stopping(episodes, stops[..., how])
+
+    def breakdown(totals: Totals) -> Iterator[tuple[str, Floats]]:
+        return ((name, of(totals, methods)) for name, methods in method_sets(totals))
+
+    return Measure(lambda totals: of(totals, slice(None)), None, breakdown)
+
+
+def _spacing(totals: Totals, in_union: bool = False) -> Floats:
+    return _users(totals, in_union=in_union) - lives.limiting(totals, in_union)
 
 
 def _general_fertility(totals: Totals) -> Floats:
@@ -202,6 +224,16 @@ MEASURES: dict[str, Measure] = {
     "unmet_need_limiting": _share(partial(_unmet, needs=(Need.LIMITING,))),
     "demand_satisfied_modern": _share(partial(_users, modern=True), _demand),
     "in_union": at_any_age(_rate(partial(_women, in_union=True), 100)),
+    "demand": _share(_demand),
+    "using_to_limit": _share(lives.limiting),
+    "using_to_space": _share(_spacing),
+    "ever_used": _share(lives.ever_used),
+    "never_had_sex": at_any_age(_rate(lives.years_without(Lived.HAD_SEX), 100)),
+    "childless": at_any_age(_rate(lives.years_without(Lived.MOTHER), 100)),
+    "begun_childbearing": at_any_age(_rate(lives.begun_childbearing, 100)),
+    "infecund": at_any_age(_rate(lives.years_with(Lived.INFECUND), 100)),
+    "children_ever_born": at_any_age(_rate(lives.years_with(Lived.CHILDREN), 1)),
+    "ideal_children": at_any_age(lives.ideal_children),
     "method_mix": Measure(
         breakdown=for_each_method(lambda totals: 100 * totals.use / totals.use.sum(axis=2, keepdims=True))
     ),
@@ -211,6 +243,8 @@ MEASURES: dict[str, Measure] = {
     ),
     "use_while_infecundable": Measure(lambda totals: 100 * totals.years[..., OVERLAP] / _users(totals)),
     "discontinuation_12m": _life_table(life_tables.discontinuation),
+    **{f"discontinuation_12m_{how.name.lower()}": _stops(how) for how in Stop if how is not Stop.SWITCHED},
+    "switching_12m": _stops(Stop.SWITCHED),
     "failure_12m": _life_table(life_tables.failure),
     "failure_12m_net": _life_table(partial(life_tables.net_failure, year=1)),
     **{
@@ -219,7 +253,13 @@ MEASURES: dict[str, Measure] = {
     },
     "median_birth_interval": Measure(distributions.median_birth_interval),
     "short_birth_intervals": Measure(distributions.short_birth_intervals),
-    "median_age_at_first_birth": Measure(distributions.median_age_at_first_birth),
+    "median_age_at_first_birth": Measure(
+        distributions.median_age_at_first_birth, breakdown=lives.median_age(Lived.MOTHER)
+    ),
+    "median_age_first_sex": Measure(breakdown=lives.median_age(Lived.HAD_SEX)),
+    "median_age_first_union": Measure(breakdown=lives.median_age(Lived.EVER_IN_UNION)),
+    **{f"median_{state.name.lower()}": Measure(lives.median_postpartum(state)) for state in Postpartum},
+    "under5_mortality": Measure(lambda totals: 1000 * lives.child_deaths(totals) / _BIRTHS(totals)),
     "completed_fertility": Measure(distributions.completed_fertility),
     "parity_at_50": Measure(breakdown=distributions.parities),
     "women": at_any_age(lambda totals: totals.lived / totals.span),
@@ -228,6 +268,7 @@ MEASURES: dict[str, Measure] = {
     "abortions": at_any_age(_ended(ABORTIONS)),
     "unsafe_abortions": at_any_age(_ended(_UNSAFE)),
     "maternal_deaths": at_any_age(maternal_deaths),
+    "child_deaths": Measure(lives.child_deaths),
     "users": at_any_age(lambda totals: _mean_users(totals).sum(2), for_each_method(_mean_users)),
     "new_users": at_any_age(counted(Count.FIRST_USERS)),
     "method_starts": at_any_age(

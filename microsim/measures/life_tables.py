@@ -38,7 +38,19 @@ def discontinuation(episodes: Floats) -> Floats:
     return 100 * (1 - _surviving(_monthly(episodes)[1][..., :12])[..., -1])
 
 
+def _reaching(ending: Floats) -> Floats:
+    return np.concatenate([np.ones_like(ending[..., :1]), _surviving(ending)[..., :-1]], axis=-1)
+
+
 def failure(episodes: Floats) -> Floats:
     failing, ending = (chances[..., :12] for chances in _monthly(episodes))
-    reaching = np.concatenate([np.ones_like(ending[..., :1]), _surviving(ending)[..., :-1]], axis=-1)
+    reaching = _reaching(ending)
     return 100 * np.where(reaching == 0, 0, failing * reaching).sum(axis=-1)
+
+
+def stopping(episodes: Floats, stops: Floats) -> Floats:
+    """The part of `discontinuation` that `stops`, by month of use, make up."""
+    failing, ending = (chances[..., :12] for chances in _monthly(episodes))
+    reaching, stopped = _reaching(ending), episodes[..., :12, Exit.STOPPED]
+    chances = (ending - failing) * stops / np.where(stopped > 0, stopped, np.inf)
+    return 100 * np.where(reaching == 0, 0, chances * reaching).sum(axis=-1)

@@ -21,11 +21,12 @@ from microsim.engine import (
     Tallies,
 )
 from microsim.measures import weights as weighing
-from microsim.measures.weights import per, replicates
+from microsim.measures.weights import Yardstick, per, replicates
 from microsim.scenario import Scenario
 from microsim.scenario.rates import Floats
 from microsim.scenario.settings import Settings
 
+_MILESTONES_FROM = 25
 _ADULT = slice(ADULT_AGE - FIRST_AGE, None)
 
 
@@ -33,7 +34,7 @@ _ADULT = slice(ADULT_AGE - FIRST_AGE, None)
 class Totals:
     """Arrays start with the axes (replicate, period, group). The last period is the whole run.
 
-    In a calendar run each year is a period before it. Life tables, intervals and parity have the whole run only.
+    In a calendar run each year is a period before it. `episodes` to `parity` have the whole run only.
     """
 
     methods: tuple[str, ...]
@@ -43,14 +44,29 @@ class Totals:
     by_band_events: Floats  # (..., band, Count)
     first_births: Floats  # (..., age from 10, 2): first births, woman-years
     episodes: Floats  # (..., method, month of use, Exit)
+    stops: Floats  # (..., method, month of use up to 12, Stop)
     intervals: Floats  # (..., months)
+    postpartum: Floats  # (..., Postpartum, months)
     parity: Floats  # (..., births)
+    milestones: (
+        Floats  # (..., each milestone and then all, age from 10): women 25-49 who had reached it by then
+    )
     settings: Settings
     first_age: int = ADULT_AGE  # of the first band
     part_of: "Totals | None" = None  # all groups and ages, if these are only some
 
     def of_group(self, group: int) -> "Totals":
-        names = ("by_band_years", "by_band_events", "first_births", "episodes", "intervals", "parity")
+        names = (
+            "by_band_years",
+            "by_band_events",
+            "first_births",
+            "episodes",
+            "stops",
+            "intervals",
+            "postpartum",
+            "parity",
+            "milestones",
+        )
         own = {name: getattr(self, name)[:, :, group : group + 1] for name in names}
         return replace(self, part_of=self.part_of or self, **own)
 
@@ -102,19 +118,22 @@ class Totals:
 
 
 def weigh(
-    scenario: Scenario, sample: Sample, tables: Tables, tallies: Tallies, baseline_years: Floats
+    scenario: Scenario, sample: Sample, tables: Tables, tallies: Tallies, baseline: Yardstick
 ) -> Totals:
-    """`baseline_years` is `years_lived` of the baseline. Whether it has replicates decides whether these do."""
-    errors, reported = len(baseline_years) > 1, sample.years - sample.lead
+    """Whether `baseline` has replicates decides whether these totals do."""
+    errors, reported = baseline.errors, sample.years - sample.lead
     if sample.first_ages is None:
-        by_age = weighing.cohort_weights(scenario, sample, baseline_years)
-        years = baseline_years[..., 0, _ADULT].reshape(*by_age.shape[:2], BANDS, 5)
+        by_age = weighing.cohort_weights(scenario, sample, baseline)
+        cohorts = np.full((1, len(weighing.AGES)), -1)
+        years = baseline.years[..., 0, _ADULT].reshape(*by_age.shape[:2], BANDS, 5)
         by_slice = per((by_age[..., 0, _ADULT].reshape(years.shape) * years).sum(-1), years.sum(-1))
     else:
-        by_slice = weighing.calendar_weights(scenario, sample, baseline_years, tables, tallies)
+        by_year = weighing.calendar_weights(scenario, sample, baseline, tables, tallies)
+        by_slice = by_year[:, :, (sample.lead + sample.years) // 2]
         cohorts = END_AGE - 1 + np.arange(sample.years)[:, None] - weighing.AGES
         # Girls who do not reach 15 within the run are not simulated, and have no tallies to weigh.
-        by_age = by_slice[..., np.minimum(cohorts, by_slice.shape[-1] - 1)]
+        cohorts = np.minimum(cohorts, by_slice.shape[-1] - 1)
+        by_age = by_year[:, :, np.arange(sample.years)[:, None], cohorts]
 
     def by_period(array: Floats) -> Floats:
         yearly = np.moveaxis(array, 2, 1)[:, sample.lead :]
@@ -131,6 +150,10 @@ def weigh(
         summed = _weighted_sum(by_slice, by_batch.reshape(*by_batch.shape[:3], -1))
         return summed.reshape(len(summed), 1, *by_batch.shape[1:2], *by_batch.shape[3:])
 
+    lived = weighing.years_lived(tallies, errors)
+    reached = replicates(tallies.milestones, errors)
+    older = slice(_MILESTONES_FROM - FIRST_AGE, None)
+    of_older = per(reached, reached[:, :, :, -1:])[:, :, cohorts[:, older]]
     first_births = replicates(tallies.events[..., Count.FIRST_BIRTHS], errors)
     # Girls under 15 count here even where the age structure leaves them out.
     with_girls = np.where(by_age > 0, by_age, by_age[..., _ADULT][..., :1])[..., None]
@@ -140,10 +163,13 @@ def weigh(
         np.array([1.0] if sample.first_ages is None else [1.0] * reported + [reported]),
         by_band(tallies.months) / 12,
         by_band(tallies.events),
-        by_period(np.stack([first_births, weighing.years_lived(tallies, errors)], axis=-1) * with_girls),
+        by_period(np.stack([first_births, lived], axis=-1) * with_girls),
         whole_run(tallies.episodes),
+        whole_run(tallies.stops),
         whole_run(tallies.intervals),
+        whole_run(tallies.postpartum),
         whole_run(_reaching_fifty_in_the_run(sample, tallies.parity)),
+        by_period(np.einsum("rgya,rgyamx->rgymx", (by_age * lived)[..., older], of_older)),
         tables.settings,
     )
 

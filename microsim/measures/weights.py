@@ -3,6 +3,8 @@
 Every array starts with the axis replicate: first the whole sample, then the sample without each batch in turn.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from microsim.engine import (
@@ -10,21 +12,18 @@ from microsim.engine import (
     END_AGE,
     END_MONTH,
     FIRST_AGE,
-    FIRST_MONTH,
     FIRST_STATUS,
+    RISK_UNIT,
     Count,
-    Hazard,
     Sample,
     Tables,
     Tallies,
 )
+from microsim.measures.real_women import real_women
 from microsim.scenario import Scenario
 from microsim.scenario.rates import Floats
 
 AGES = np.arange(FIRST_AGE, END_AGE)
-_TYPICAL_MOTHER = (
-    12 * 27
-)  # whose age picks the child death rates, in the rare scenario where they depend on it
 
 
 def replicates(by_batch: np.ndarray, errors: bool) -> Floats:
@@ -42,50 +41,81 @@ def per(amount: Floats | float, base: Floats) -> Floats:
     return amount / np.where(base > 0, base, np.inf)
 
 
-def real_women(scenario: Scenario) -> Floats | None:
-    """By single year of age from 0; a band is spread evenly."""
-    table = scenario.settings.get("population.women")
-    if table is None:
-        return None
-    by_age = np.zeros(1000)
-    for (first, last), women in zip(table.bands, table.values, strict=True):
-        by_age[first : last + 1] = women / (last + 1 - first)
-    return by_age[:END_AGE]
+@dataclass(frozen=True)
+class Yardstick:
+    """What every arm's weights take from the baseline, by (replicate, group, year, age)."""
+
+    years: Floats  # lived by simulated women
+    survivors: Floats  # their births that are expected to live to five
+
+    @property
+    def errors(self) -> bool:
+        return len(self.years) > 1
 
 
-def cohort_weights(scenario: Scenario, sample: Sample, baseline_years: Floats) -> Floats:
+def yardstick(tallies: Tallies, errors: bool) -> Yardstick:
+    births, deaths = (tallies.events[..., column] for column in (Count.BIRTHS, Count.RISK_OF_CHILDREN))
+    survivors = replicates(births, errors) - RISK_UNIT * replicates(deaths, errors)
+    return Yardstick(years_lived(tallies, errors), survivors)
+
+
+def cohort_weights(scenario: Scenario, sample: Sample, baseline: Yardstick) -> Floats:
     """For a cohort run, by (replicate, group, 1, age)."""
     real, shares = real_women(scenario), sample.shares[:, None, None]
     if real is not None:
-        return per(real[AGES] * shares, baseline_years)
-    sizes = replicates(sample.batch_sizes(), len(baseline_years) > 1)[..., None]
-    return np.broadcast_to(per(scenario.women * shares, sizes), baseline_years.shape)
+        return per(real[0, AGES] * shares, baseline.years)
+    sizes = replicates(sample.batch_sizes(), baseline.errors)[..., None]
+    return np.broadcast_to(per(scenario.women * shares, sizes), baseline.years.shape)
 
 
 def calendar_weights(
-    scenario: Scenario, sample: Sample, baseline_years: Floats, tables: Tables, tallies: Tallies
+    scenario: Scenario, sample: Sample, baseline: Yardstick, tables: Tables, tallies: Tallies
 ) -> Floats:
-    """For a calendar run, by (replicate, group, cohort). Daughters belong to their mother's group."""
+    """For a calendar run, by (replicate, group, year, cohort). Daughters belong to their mother's group.
+
+    In each year whose real women are known, the baseline is weighted to them, which takes in migration. After the
+    last such year a cohort keeps its weight.
+    """
     assert sample.first_ages is not None
-    errors, real = len(baseline_years) > 1, real_women(scenario)
-    sizes = replicates(sample.batch_sizes(), errors)
+    real, sizes = real_women(scenario), replicates(sample.batch_sizes(), baseline.errors)
+    weights = np.zeros((*sizes.shape[:2], sample.years, sizes.shape[2]))
     if real is None:
-        return per(scenario.women / len(sample.first_ages) * sample.shares[:, None], sizes)
-    births = replicates(tallies.events[..., ADULT_AGE - FIRST_AGE :, Count.BIRTHS], errors)
-    weights = np.zeros_like(sizes)
-    for cohort, age in enumerate(sample.first_ages):
-        if age >= FIRST_AGE:
-            weights[..., cohort] = per(real[age] * sample.shares, baseline_years[:, :, 0, age - FIRST_AGE])
-            continue
-        if age >= 0:
-            girls = real[age] * sample.shares
+        return (
+            weights + per(scenario.women / len(sample.first_ages) * sample.shares[:, None], sizes)[:, :, None]
+        )
+    known = len(real)
+    matched = per(real[:, AGES] * sample.shares[:, None, None], baseline.years[:, :, :known])
+    births, own = (
+        replicates(tallies.events[..., Count.BIRTHS], baseline.errors),
+        yardstick(tallies, baseline.errors),
+    )
+
+    def born(weighted: Floats, by_age: Floats, first_age: int) -> Floats:
+        """The cohort stands for those born in the twelve months around its 1 January."""
+        return sum(
+            (weighted[:, :, year, mothers(year)] * by_age[:, :, year, ADULT_AGE - FIRST_AGE :]).sum(-1)
+            for year in (-first_age - 1, -first_age)
+        ) + np.zeros(1)
+
+    of_baseline = weights.copy()
+    for cohort, first_age in enumerate(sample.first_ages):
+        ages = first_age + np.arange(known)
+        years = np.flatnonzero((ages >= FIRST_AGE) & (ages < END_AGE))
+        if len(years):
+            of_baseline[..., cohort] = matched[:, :, years[-1], ages[years[-1]] - FIRST_AGE, None]
+            of_baseline[:, :, years, cohort] = matched[:, :, years, ages[years] - FIRST_AGE]
         else:
-            # The cohort stands for those born in the twelve months around its 1 January.
-            born = sum(
-                (weights[..., mothers(year)] * births[:, :, year]).sum(-1) for year in (-age - 1, -age)
-            )
-            girls = born / 2 * scenario.settings["population.girls_at_birth"]
-        weights[..., cohort] = per(girls * _survival_to_first_month(tables, age), sizes[..., cohort])
+            if ages[-1] >= 0:
+                girls = real[-1, ages[-1]] * sample.shares
+            else:
+                girls = born(weights, births, first_age) / 2 * scenario.settings["population.girls_at_birth"]
+            survival = _survival_to_first_month(tables, first_age, ages[-1])
+            of_baseline[..., cohort] = per(girls * survival, sizes[..., cohort])[..., None]
+        weights[..., cohort] = of_baseline[..., cohort]
+        if first_age < 0 <= ages[-1]:
+            # The real girls are the baseline's. An arm has as many more or fewer as it has surviving births.
+            usual = born(of_baseline, baseline.survivors, first_age)
+            weights[..., cohort] *= 1 + per(born(weights, own.survivors, first_age) - usual, usual)[..., None]
     return weights
 
 
@@ -94,14 +124,7 @@ def mothers(year: int) -> np.ndarray:
     return END_AGE - 1 + year - np.arange(ADULT_AGE, END_AGE)
 
 
-def _survival_to_first_month(tables: Tables, first_age: int) -> Floats:
-    """By group: from birth, or from the middle of the first year, to the age at which simulated lives begin."""
-    schedule, born = tables.schedule[0], END_MONTH - 12 * first_age
-    groups = np.arange(len(tables.traits))[:, None] * schedule["group_stride"]
-    at_birth = groups[:, 0] + schedule["age_offset"][_TYPICAL_MOTHER] + schedule["date_offset"][born]
-    under_five = 1 - tables.rows["child_death"][at_birth]
-    months = np.arange(60, FIRST_MONTH)
-    later = groups + schedule["age_offset"][months] + schedule["date_offset"][born + months]
-    over_five = under_five[:, -1:] * np.exp(-np.cumsum(tables.rows["hazards"][later, Hazard.DEATH], axis=1))
-    alive = np.concatenate([under_five, over_five], axis=1)
-    return per(alive[:, -1], alive[:, 12 * first_age + 5]) if first_age >= 0 else alive[:, -1]
+def _survival_to_first_month(tables: Tables, first_age: int, counted_at: int) -> Floats:
+    """By group: from birth, or from the middle of the age at which they were counted, until lives begin."""
+    alive = tables.girls_alive(END_MONTH - 12 * first_age)
+    return per(alive[:, -1], alive[:, 12 * counted_at + 5]) if counted_at >= 0 else alive[:, -1]

@@ -6,7 +6,7 @@ import numpy as np
 
 from microsim.engine import CHUNK, Tables, Tallies, Workers, build_tables, plan_sample, simulate
 from microsim.measures.totals import Totals, weigh
-from microsim.measures.weights import years_lived
+from microsim.measures.weights import yardstick
 from microsim.scenario import Scenario
 from microsim.scenario.policy import Change, Scope
 
@@ -27,12 +27,12 @@ class Pilot:
         self.scenario, self._sample, self._workers = scenario, plan_sample(scenario), workers
         tables = build_tables(scenario)
         tallies = self._simulate(tables)
-        self._baseline_years = years_lived(tallies, False)
-        self.baseline = weigh(scenario, self._sample, tables, tallies, self._baseline_years)
+        self._baseline_yardstick = yardstick(tallies, False)
+        self.baseline = weigh(scenario, self._sample, tables, tallies, self._baseline_yardstick)
 
     def arm(self, changes: tuple[Change, ...]) -> Totals:
         tables = build_tables(self.scenario, changes)
-        return weigh(self.scenario, self._sample, tables, self._simulate(tables), self._baseline_years)
+        return weigh(self.scenario, self._sample, tables, self._simulate(tables), self._baseline_yardstick)
 
     def _simulate(self, tables: Tables) -> Tallies:
         chunk = min(CHUNK, -(-self.scenario.women // _LEAST_PARTS))

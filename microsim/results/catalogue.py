@@ -477,7 +477,12 @@ _AMOUNTS = (
         "unsafe_abortions", "Induced abortions that were less safe or least safe.", title="Unsafe abortions"
     ),
     _count("maternal_deaths", "Births and abortions, each times its risk of death.", title="Maternal deaths"),
-    _count("child_deaths", "Deaths of children under five.", By.ALL, "Child deaths"),
+    _count(
+        "child_deaths",
+        "Deaths before the age of five that are expected among the children born, dated by birth.",
+        By.ALL,
+        "Child deaths",
+    ),
     _count("users", "Women using a method, on average.", _AGES | By.METHOD, "Users of contraception"),
     _count("new_users", "Women who start a method for the first time in life.", title="First-time users"),
     _count("method_starts", "Episodes of use begun, switches included.", _AGES | By.METHOD),

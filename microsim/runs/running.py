@@ -157,8 +157,8 @@ def run_on(workers: "Workers", loaded: Scenario, progress: "Progress | None" = N
 
 def _check_population_year(scenario: Scenario) -> None:
     """A population is projected forwards only."""
-    year = scenario.settings.get("population.year")
-    if year and scenario.years and scenario.years[0] < year and "population.women" in scenario.settings:
+    year = scenario.first_counted
+    if year and scenario.years and scenario.years[0] < year:
         caveat(
             f"the run starts in {scenario.years[0]} with the population of {year}, so its numbers and costs are "
             f"not those of the years shown. Start in {year} or later, or give population.women for the first year."

@@ -23,7 +23,7 @@ from microsim.scenario.policy import Change, Scope
 from microsim.scenario.rates import plain
 from microsim.scenario.settings import read_settings, within
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _KIND = "microsim run"
 _MOST_VALUES = 200_000_000
 _NO_YEAR = -1

@@ -2,5 +2,6 @@
 
 from microsim.scenario.loading import ScenarioLike, load
 from microsim.scenario.scenario import Scenario
+from microsim.scenario.trend import Trend
 
-__all__ = ["Scenario", "ScenarioLike", "load"]
+__all__ = ["Scenario", "ScenarioLike", "Trend", "load"]

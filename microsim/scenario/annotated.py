@@ -59,5 +59,23 @@ def annotated_toml(scenario: Scenario) -> str:
         for policy in rest.pop("policy", [])
     ]
     return (
-        "\n".join(_lines(scenario)) + "\n" + "".join(policies) + ("\n" + tomli_w.dumps(rest) if rest else "")
+        "\n".join(_lines(scenario))
+        + "\n"
+        + "".join(policies)
+        + trend_toml(scenario)
+        + ("\n" + tomli_w.dumps(rest) if rest else "")
+    )
+
+
+def trend_toml(scenario: Scenario) -> str:
+    """One line for each key that moves. Nothing if there is no trend."""
+    if not scenario.trend:
+        return ""
+    parts = scenario.trend.plain()
+    tables = {f".{name}": part for name, part in parts.items() if isinstance(part, dict)}
+    own = {name: part for name, part in parts.items() if not isinstance(part, dict)}
+    return "".join(
+        f"\n[layers.trend{section}]\n"
+        + "".join(f"{_name(key)} = {inline(item)}\n" for key, item in table.items())
+        for section, table in {"": own, **tables}.items()
     )

@@ -1,29 +1,27 @@
 """Checks that need the whole scenario, after its bases are merged."""
 
 from collections.abc import Collection, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from microsim.errors import InputError, suggestion
 from microsim.limits import MAX_ARMS, MAX_GROUPS, MAX_YEARS
 from microsim.results import BASELINE
+from microsim.scenario.description import Description
 from microsim.scenario.goals import check_goals
 from microsim.scenario.keys import Reach, find_key
 from microsim.scenario.policy import Change
-from microsim.scenario.projection import lead_years
-from microsim.scenario.rates import YearPath, tables_within
+from microsim.scenario.rates import AgeTable, YearPath, tables_within
 from microsim.scenario.settings import merge, method_names, methods_chosen, new_methods, rival, within
-
-if TYPE_CHECKING:
-    from microsim.scenario.scenario import Scenario
 
 _NEEDS_YEARS = "needs calendar years. Add `years = [2020, 2040]` to the scenario"
 
 
-def check_scenario(scenario: "Scenario") -> None:
+def check_scenario(scenario: Description) -> None:
     methods = method_names(scenario.settings)
     _check_values(scenario, scenario.settings, methods)
     _check_prices(scenario.settings)
     _check_population(scenario)
+    _check_trend(scenario, methods)
     _check_groups(scenario, methods)
     if len(scenario.policies) >= MAX_ARMS:
         raise InputError(f"policy: there are more than the limit of {MAX_ARMS} arms. Split the scenario.")
@@ -36,7 +34,7 @@ def check_scenario(scenario: "Scenario") -> None:
             check_changes(scenario, policy.changes, check_goals(scenario, policy))
 
 
-def check_changes(scenario: "Scenario", changes: tuple[Change, ...], in_goals: Collection[str] = ()) -> None:
+def check_changes(scenario: Description, changes: tuple[Change, ...], in_goals: Collection[str] = ()) -> None:
     settings = dict(scenario.settings)
     chosen = {*in_goals, *(name for change in changes for name in methods_chosen(change.set))}
     layers = {name: merge(settings, group.settings) for name, group in scenario.groups.items()} or {
@@ -102,7 +100,7 @@ def _reach(path: str) -> Reach:
     return key.reach
 
 
-def _check_values(scenario: "Scenario", settings: Mapping[str, Any], methods: list[str]) -> None:
+def _check_values(scenario: Description, settings: Mapping[str, Any], methods: list[str]) -> None:
     for name, path in (methods_chosen(settings) | dict.fromkeys(method_names(settings), "methods")).items():
         if name not in methods:
             raise InputError(f"{path}: unknown method '{name}'. {suggestion(name, methods)}")
@@ -116,24 +114,48 @@ def _check_values(scenario: "Scenario", settings: Mapping[str, Any], methods: li
             raise InputError(f"{path}: a path over years {_NEEDS_YEARS}, or give one value.")
 
 
-def _check_population(scenario: "Scenario") -> None:
-    women = scenario.settings.get("population.women")
-    if women and scenario.years:
-        counted_in = scenario.years[0] - lead_years(scenario)
-        if scenario.years[1] - counted_in >= MAX_YEARS:
-            raise InputError(
-                f"years = {list(scenario.years)}: from population.year = {counted_in}, this is past the limit of "
-                f"{MAX_YEARS} years. End earlier, or give population.women for a later year."
-            )
-        youngest = max(15 - (scenario.years[1] - counted_in), 0)
-        if women.bands[0][0] > youngest:
-            raise InputError(
-                f"population.women: the table starts at age {women.bands[0][0]}, but girls aged {youngest} reach "
-                "15 during the run. Add the younger ages."
-            )
+def _check_population(scenario: Description) -> None:
+    women = scenario.real_women
+    if not women or not scenario.years:
+        return
+    counted_in = scenario.years[0] - scenario.lead_years
+    if scenario.years[1] - counted_in >= MAX_YEARS:
+        raise InputError(
+            f"years = {list(scenario.years)}: from population.year = {counted_in}, this is past the limit of "
+            f"{MAX_YEARS} years. End earlier, or give population.women for a later year."
+        )
+    if isinstance(women, YearPath):
+        counted_in, table = max(women.years[-1], counted_in), women.values[-1]
+        assert isinstance(table, AgeTable)
+        women = table
+    youngest = max(15 - (scenario.years[1] - counted_in), 0)
+    if women.bands[0][0] > youngest:
+        raise InputError(
+            f"population.women: the table starts at age {women.bands[0][0]}, but girls aged {youngest} reach "
+            "15 during the run. Add the younger ages."
+        )
 
 
-def _check_groups(scenario: "Scenario", methods: list[str]) -> None:
+def _check_trend(scenario: Description, methods: list[str]) -> None:
+    if scenario.trend:
+        shifts = scenario.trend.shifts
+        for name in (*methods_chosen(shifts), *method_names(shifts)):
+            if name not in methods:
+                raise InputError(f"layers.trend: unknown method '{name}'. {suggestion(name, methods)}")
+    if (period := scenario.settings.get("period")) is None:
+        return
+    if scenario.years:
+        raise InputError(
+            f"period = {period}: this picks the year of a run without `years`. Keep one of the two."
+        )
+    if not scenario.followed_trend:
+        raise InputError(
+            f"period = {period}: other years come from a trend, and here there is none or it is turned off. "
+            "Remove `period`, or use a population with a trend."
+        )
+
+
+def _check_groups(scenario: Description, methods: list[str]) -> None:
     if len(scenario.groups) > MAX_GROUPS:
         raise InputError(f"groups: there are more than the limit of {MAX_GROUPS}. Pool some of them.")
     for name, group in scenario.groups.items():
@@ -151,7 +173,7 @@ def _check_groups(scenario: "Scenario", methods: list[str]) -> None:
         )
 
 
-def _check_scope(scenario: "Scenario", change: Change) -> None:
+def _check_scope(scenario: Description, change: Change) -> None:
     scope = change.scope
     for path, date in (("start", scope.start), ("end", scope.end)):
         if date is not None and not scenario.years:

@@ -1,19 +1,17 @@
 """Read and check a lever's goals. They are in percent, like the indicators that they name."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from microsim.errors import InputError, suggestion
 from microsim.files.labels import normalise_name
 from microsim.files.numbers import parse_number
 from microsim.results import GROUP_SYNONYMS
+from microsim.scenario.description import Description
 from microsim.scenario.keys import Form, Key
 from microsim.scenario.policy import MixGoal, Policy, PrevalenceGoal, Scope
 from microsim.scenario.settings import merge, method_names, methods_chosen, new_methods, within
 from microsim.scenario.values import named, number, problem
-
-if TYPE_CHECKING:
-    from microsim.scenario.scenario import Scenario
 
 TRADITIONAL = "traditional"
 PROJECTION = "bongaarts-johansson"
@@ -81,7 +79,7 @@ def _mix(value: Any) -> MixGoal:
     return MixGoal(percents)
 
 
-def check_goals(scenario: "Scenario", policy: Policy) -> set[str]:
+def check_goals(scenario: Description, policy: Policy) -> set[str]:
     """Gives the methods that the goals name."""
     settings, chosen = dict(scenario.settings), set[str]()
     for lever in policy.levers:

@@ -72,8 +72,8 @@ def _per_100k(unit: str, meaning: str) -> Key:
     return Key(Form.RATE, 0.0, f"per 100,000 {unit}", meaning, 0.0, 100_000.0)
 
 
-def _factor(meaning: str, high: float = 100.0) -> Key:
-    return Key(Form.RATE, 1.0, "factor", meaning, 0.0, high)
+def _factor(meaning: str, high: float = 100.0, reach: Reach = Reach.STATUS) -> Key:
+    return Key(Form.RATE, 1.0, "factor", meaning, 0.0, high, reach)
 
 
 def _amount(unit: str, meaning: str, form: Form = Form.NUMBER) -> Key:
@@ -89,6 +89,11 @@ KEYS: dict[str, Key] = {
     "women": Key(Form.WHOLE, 100_000, "women", "Lives simulated in each arm.", 1, MAX_WOMEN, Reach.RUN),
     "seed": Key(Form.WHOLE, 1, "", "Fixes every random number.", 0, 2**63 - 1, Reach.RUN),
     "years": Key(Form.YEARS, None, "", "Inclusive. Without it the run is one cohort.", 1800, 2300, Reach.RUN),
+    "trend": Key(Form.FLAG, True, "", "Follow the population's trend, if it has one.", reach=Reach.RUN),
+    "period": Key(
+        Form.WHOLE, None, "", "Without `years`: the year of the trend at whose rates the cohort lives.",
+        1800, 2300, Reach.RUN,
+    ),
     "population.women": Key(
         Form.COUNTS, None, "persons", "Real women and girls by age, in `year`.", 0, 1e10, Reach.RUN
     ),
@@ -114,8 +119,17 @@ KEYS: dict[str, Key] = {
     ),
     "biology.stillbirth": _chance(0.0, "per delivery", "Chance that a pregnancy carried to term is stillborn."),
     "biology.twins": _chance(0.0, "per live delivery", "Chance of two children."),
-    "biology.infecundable_after_birth": _months(2.0, "Mean; breastfeeding and abstinence lengthen it."),
+    "biology.infecundable_after_birth": _months(2.0, "Mean amenorrhea, which breastfeeding lengthens."),
     "biology.infecundable_spread": _spread("Of infecundable months, drawn anew at each birth (gamma)."),
+    "biology.abstinence_after_birth": _months(0.0, "Mean. She cannot conceive until this and amenorrhea are over."),
+    "biology.abstinence_spread": _spread("Of those months, drawn anew at each birth (gamma)."),
+    "biology.abstinence_correlation": _chance(
+        0.0, "rank correlation", "Between abstinence and amenorrhea after one birth.", Reach.LIFE, Form.NUMBER
+    ),
+    "biology.breastfeeding": _months(
+        0.0, "Mean, for histories and surveys. It is long when amenorrhea is, and ends if the child dies."
+    ),
+    "biology.breastfeeding_spread": _spread("Of those months (gamma)."),
     "biology.infecundable_after_abortion": _months(1.0, "Infecundable time after an abortion."),
     "biology.infecundable_after_miscarriage": _months(1.0, "Infecundable time after a miscarriage."),
     "biology.infecundable_after_stillbirth": _months(2.0, "Infecundable time after a stillbirth."),
@@ -130,6 +144,12 @@ KEYS: dict[str, Key] = {
         0.0, "rank correlation", "Between her ages at first sex and first union.", Reach.LIFE, Form.NUMBER
     ),
     "exposure.frequency_outside_union": _factor("On the hazard of conception outside a union.", 1.0),
+    "exposure.frequency": _factor("How often she has sex, as a factor on the hazard of conception."),
+    "exposure.frequency_spread": _spread("Of the lifelong factor on her frequency of sex (gamma)."),
+    "exposure.frequency_new_union": _factor("On that frequency, in the first two years of a union."),
+    "exposure.pause_in_union": _chance(0.0, "per year", "Chance that sex pauses, as when a partner is away.", _TIME),
+    "exposure.pause_outside_union": _chance(0.0, "per year", "The same for a sexually active single woman.", _TIME),
+    "exposure.pause_months": Key(Form.RATE, 6.0, "months", "Mean length of a pause.", 1, 600, _TIME),
     "exposure.dissolution": _chance(0.0, "per year", "Chance that a union ends, widowhood included.", _TIME),
     "exposure.new_union": _chance(0.0, "per year", "Chance of another union after one has ended.", _TIME),
     "preferences.desired_children": Key(
@@ -142,6 +162,14 @@ KEYS: dict[str, Key] = {
     "preferences.wait_for_union": _chance(1.0, _SHARE, "Want no child while not in union.", _TIME),
     "preferences.stopping_age": _age(50.0, "Median age after which she wants no more.", 80.0),
     "preferences.stopping_age_spread": _spread("Of years from age 10 to that age.", _LOG_SPREAD),
+    "preferences.undecided.later": _chance(
+        0.0, _SHARE, "Of those who would wait: start no method, and welcome a pregnancy if it comes.", _TIME
+    ),
+    "preferences.undecided.never": _chance(0.0, _SHARE, "The same, of those who want no more.", _TIME),
+    "preferences.reconsider.children": _chance(0.0, "per birth", "Draws her desired number anew.", _TIME),
+    "preferences.reconsider.spacing": _chance(0.0, "per birth", "Draws her spacing anew.", _TIME),
+    "preferences.ideal_factor": _factor("The ideal number that she states, over the one she acts on.", 10, _TIME),
+    "preferences.rationalise": _chance(0.0, _SHARE, "Never state an ideal below their living children.", _TIME),
     "abortion.probability.intended": _chance(0.0, "per pregnancy", "Seeks an abortion of an intended pregnancy."),
     "abortion.probability.mistimed": _chance(0.0, "per pregnancy", "Seeks an abortion of a mistimed pregnancy."),
     "abortion.probability.unwanted": _chance(0.0, "per pregnancy", "Seeks an abortion of an unwanted pregnancy."),
@@ -153,6 +181,15 @@ KEYS: dict[str, Key] = {
     "contraception.adoption.never": _chance(0.0, "per month", "A non-user who wants no more starts."),
     "contraception.adoption_outside_union": _factor("On the hazard of starting, outside a union."),
     "contraception.adoption_while_infecundable": _factor("On the hazard of starting, while infecundable."),
+    "contraception.adoption_first_time": _factor("On the hazard of starting, if she has never used a method."),
+    "contraception.adoption_short_wait": _factor("On the hazard of starting, if she wants a birth within two years."),
+    "contraception.adoption_by_frequency": Key(
+        Form.NUMBER, 0.0, "power", "Her hazard of starting follows her own frequency of sex to this power.",
+        0, 10, Reach.LIFE,
+    ),
+    "contraception.same_method": _chance(
+        0.0, "share of starters", "Go back to their last method, if they left it only because they had no need."
+    ),
     "contraception.start_after_birth": _chance(
         0.0, "per delivery", "Starts in the next month, if she wants to avoid pregnancy and would ever use."
     ),
@@ -172,6 +209,13 @@ KEYS: dict[str, Key] = {
     "deaths.infants": _death_rate("Children under 1."),
     "deaths.neonatal_share": _chance(0.5, "share of infant deaths", "Happen in the month of birth.", _TIME),
     "deaths.children": _death_rate("Children aged 1-4."),
+    "deaths.child_risk.short_interval": _factor("On a child's risk, if born within 24 months of the last.", 10, _TIME),
+    "deaths.child_risk.young_mother": _factor("The same, if the mother is under 18.", 10, _TIME),
+    "deaths.child_risk.older_mother": _factor("The same, if the mother is 35 or older.", 10, _TIME),
+    "deaths.child_risk.high_order": _factor("The same, for a fourth or later child.", 10, _TIME),
+    "deaths.child_risk_correction": _factor(
+        "On every child's risk. Calibration sets it, so that the four ratios leave the overall level alone.", 10, _TIME
+    ),
     "deaths.per_100k_births": _per_100k("live births", "Maternal deaths, apart from those of abortion."),
     "deaths.per_100k_safe_abortions": _per_100k("abortions", "Maternal deaths of safe abortion."),
     "deaths.per_100k_unsafe_abortions": _per_100k("abortions", "Maternal deaths of unsafe abortion."),
@@ -202,6 +246,8 @@ METHOD_KEYS: dict[str, Key] = {
     "reasons": Key(Form.REASONS, {"other": 1.0}, "weights", f"For those stops: {', '.join(STOP_REASONS)}.", 0, 1e9),
     "switching": _chance(0.0, "share of those stops", "Starts another method without a gap."),
     "limiting_weight": _factor("On its weight in the mix, for women who want no more."),
+    "short_wait_weight": _factor("On its weight in the mix, for women who want a birth within two years."),
+    "stop_at_pause": _chance(0.0, "per pause", "Chance that she stops it when sex pauses."),
     "availability": _chance(1.0, "per visit", "Chance that it is in stock for a woman who starts or comes back."),
     "resupply_months": Key(Form.NUMBER, 0.0, "months", "Between visits for supplies; 0 if none.", 0, 120, Reach.LIFE),
     "units_per_year": _amount("units", "Supplies for a year of use, such as pill cycles."),
@@ -214,6 +260,8 @@ METHOD_KEYS: dict[str, Key] = {
 SHORTHANDS = {
     "abortion.probability": ("mistimed", "unwanted"),
     "contraception.adoption": ("later", "never"),
+    "preferences.undecided": ("later", "never"),
+    "preferences.reconsider": ("children", "spacing"),
 }
 RIVALS = {"failure": "effectiveness", "effectiveness": "failure"}
 

@@ -39,6 +39,7 @@ class YearPath:
         knots = np.array(
             [np.broadcast_to(rate_at(value, years, ages), (1, len(ages)))[0] for value in self.values]
         )
+        knots = knots[:, :1] if (knots == knots[:, :1]).all() else knots
         return np.stack([np.interp(years, self.years, by_year) for by_year in knots.T], axis=1)
 
     def plain(self) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import copy
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import tomli_w
@@ -11,6 +11,7 @@ import tomli_w
 from microsim.errors import InputError, suggestion
 from microsim.files.atomic import write_text
 from microsim.scenario.consistency import check_scenario, refuse_unused
+from microsim.scenario.description import Description, Group
 from microsim.scenario.keys import KEYS, Form, Key, Reach, find_key
 from microsim.scenario.levers import read_policy
 from microsim.scenario.policy import Policy
@@ -19,7 +20,6 @@ from microsim.scenario.settings import (
     MIXES,
     Settings,
     check_name,
-    defaults,
     merge,
     method_names,
     methods_chosen,
@@ -28,48 +28,16 @@ from microsim.scenario.settings import (
     read_settings,
     within,
 )
+from microsim.scenario.trend import read_layers
 from microsim.scenario.values import named, number, problem
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _SHARE = Key(Form.NUMBER, None, "share of women", "", 1e-6, 1)
 
 
 @dataclass(frozen=True)
-class Group:
-    share: float
-    settings: Mapping[str, Any]
-
-
-@dataclass(frozen=True)
-class Scenario:
+class Scenario(Description):
     """A population, how many of its women to simulate, and the policies to compare. Get one from `load`."""
-
-    name: str = field(compare=False)
-    settings: Mapping[str, Any] = field(default_factory=defaults, repr=False)
-    groups: Mapping[str, Group] = field(default_factory=dict, repr=False)
-    policies: tuple[Policy, ...] = field(default=(), repr=False)
-    sources: Mapping[str, str] = field(default_factory=dict, repr=False)  # by key, or by section
-    fit: Mapping[str, Any] = field(default_factory=dict, repr=False)  # calibration's record
-
-    @property
-    def title(self) -> str:
-        return self.settings["title"] or self.name
-
-    @property
-    def women(self) -> int:
-        return self.settings["women"]
-
-    @property
-    def seed(self) -> int:
-        return self.settings["seed"]
-
-    @property
-    def years(self) -> tuple[int, int] | None:
-        return self.settings.get("years")
-
-    @property
-    def methods(self) -> list[str]:
-        return method_names(self.settings)
 
     def __getitem__(self, path: str) -> Any:
         """The value of a dotted key, as a TOML file would give it."""
@@ -97,6 +65,7 @@ class Scenario:
                 for name, group in self.groups.items()
             },
             "policy": [dict(policy.table) for policy in self.policies],
+            "layers": self.trend and {"trend": self.trend.plain()},
             "sources": dict(self.sources),
             "fit": dict(self.fit),
         }
@@ -116,14 +85,16 @@ def lay_over(under: Scenario, document: Mapping[str, Any], name: str) -> Scenari
     check_format(given.pop("format", FORMAT_VERSION))
     policy_tables = given.pop("policy", [policy.table for policy in under.policies])
     groups = _groups(under.groups, given)
-    fit = given.pop("fit", under.fit)
+    fit, layers_given = given.pop("fit", under.fit), given.pop("layers", None)
     sources = given.pop("sources", {})
     for path, table in (("fit", fit), ("sources", sources)):
         if table is not under.fit:
             _check_record(path, table)
     if "base" in given:
         raise problem("base", given["base"], "a base cannot be changed. Load that scenario instead.")
-    removed = [path for path in given if path in ("years", "population.women") and _is_nothing(given[path])]
+    removed = [
+        path for path in given if path in ("years", "period", "population.women") and _is_nothing(given[path])
+    ]
     own = read_settings({path: value for path, value in given.items() if path not in removed})
     if "population.women" in {*own, *removed} and "population.year" not in own:
         removed.append("population.year")  # it dated the table that is replaced
@@ -138,7 +109,9 @@ def lay_over(under: Scenario, document: Mapping[str, Any], name: str) -> Scenari
     layers = [settings, *(group.settings for group in groups.values())]
     layers += [change.set for policy in policies for change in policy.changes]
     refuse_unused(added, own, {name for layer in layers for name in methods_chosen(layer)}, under.methods)
-    scenario = Scenario(name, settings, groups, policies, _sources(under, own, settings, sources), fit)
+    trend = under.trend and under.trend.without({*own, *removed})
+    trend = trend if layers_given is None else read_layers(layers_given)
+    scenario = Scenario(name, settings, groups, policies, _sources(under, own, settings, sources), fit, trend)
     return _noting_changes_since_fit(under, scenario)
 
 

@@ -73,7 +73,7 @@ _OTHER_WORDS = {
 
 
 def _unknown(path: str, value: Any) -> InputError:
-    valid = [*KEYS, *SHORTHANDS, *_SECTIONS, "base", "policy", "groups", "methods", "sources"]
+    valid = [*KEYS, *SHORTHANDS, *_SECTIONS, "base", "policy", "groups", "methods", "sources", "layers"]
     parts = path.split(".")
     if parts[0] == "methods":
         valid = [f"methods.{parts[1]}.{name}" for name in METHOD_KEYS]

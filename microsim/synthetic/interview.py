@@ -33,6 +33,7 @@ _REASONS = {
     Reason.WANTS_CHILD: "wanted_pregnancy",
     Reason.SEPARATION: "union_ended",
     Reason.INFECUND: "infecund",
+    Reason.PAUSE: "infrequent_sex",
 }
 
 

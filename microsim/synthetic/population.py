@@ -170,8 +170,8 @@ def find_population(scenario: Scenario, design: Design, workers: Workers) -> Pop
 
 def _check_population_year(scenario: Scenario, year: int) -> None:
     """A population is projected forwards only."""
-    counted = scenario.settings.get("population.year")
-    if counted and scenario.years and scenario.years[0] < counted and "population.women" in scenario.settings:
+    counted = scenario.first_counted
+    if counted and scenario.years and scenario.years[0] < counted:
         caveat(
             f"the survey of {year} is drawn from a population that starts in {scenario.years[0]} with the ages of "
             f"{counted} (population.year), so its ages are not those of {year}. Start in {counted} or later, or "

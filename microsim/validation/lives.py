@@ -30,7 +30,7 @@ from microsim.errors import InputError
 from microsim.measures.indicators import OUTCOMES
 from microsim.measures.table import standard_error
 from microsim.measures.totals import Totals, weigh
-from microsim.measures.weights import years_lived
+from microsim.measures.weights import yardstick
 from microsim.scenario import Scenario
 from microsim.scenario.policy import Change, Scope
 from microsim.scenario.rates import Floats
@@ -73,7 +73,7 @@ def simulate_lives(scenario: Scenario, completed: bool = True, threads: int | No
     """Unless cycles are `completed`, nothing after the closing age counts."""
     sample, tables = plan_sample(scenario), build_tables(scenario, (_CLOSING,))
     tallies = simulate(tables, sample, Threads(threads))
-    totals = weigh(scenario, sample, tables, tallies, years_lived(tallies, errors=True))
+    totals = weigh(scenario, sample, tables, tallies, yardstick(tallies, errors=True))
     open_ages, after = totals.aged(15, CLOSING_AGE - 1), totals.aged(CLOSING_AGE, 49)
     counted = totals if completed else open_ages
     states = open_ages.states[:, 0][..., _REPRODUCTIVE].sum(axis=-1)

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from microsim.engine.kernel.compiler import Record, step
+from microsim.engine.kernel.compiler import step
+from microsim.engine.kernel.records import Book, Woman
 from microsim.engine.layout import (
     ADULT_MONTH,
     FIRST_STATUS,
@@ -12,6 +13,7 @@ from microsim.engine.layout import (
     SETTINGS,
     Event,
     Exit,
+    Stop,
 )
 
 # Numba tests every signed index for being negative, and spares unsigned ones.
@@ -19,19 +21,25 @@ at: Any = np.uint64
 
 
 @step
-def count(book: Record, month: int, column: int, amount: int) -> None:
+def count(book: Book, month: int, column: int, amount: int) -> None:
     book.events[at(month) // at(12), at(column)] += amount
 
 
 @step
-def spend(book: Record, column: int, first: int, until: int) -> None:
+def spend(book: Book, column: int, first: int, until: int) -> None:
     """Count the months from `first` up to `until`, as two changes that are summed later."""
     book.month_changes[at(column), at(first)] += 1
     book.month_changes[at(column), at(until)] -= 1
 
 
 @step
-def spend_in(book: Record, status: int, setting: int, first: int, until: int) -> None:
+def rise(book: Book, column: int, month: int, amount: int) -> None:
+    """Count so much more in each month from this one on. The end of her life takes it back."""
+    book.month_changes[at(column), at(month)] += amount
+
+
+@step
+def spend_in(book: Book, status: int, setting: int, first: int, until: int) -> None:
     spend(book, FIRST_STATUS + SETTINGS * status + setting, first, until)
 
 
@@ -41,7 +49,7 @@ def band(month: int) -> Any:
 
 
 @step
-def close_episode(book: Record, her: Record, last_month: int, how: Exit) -> None:
+def close_episode(book: Book, her: Woman, last_month: int, how: Exit) -> None:
     """Enter the part of an episode that was observed into the life table."""
     entered, left = max(her.seen_from - her.method_since, 0), last_month - her.method_since
     if left >= entered:
@@ -51,7 +59,17 @@ def close_episode(book: Record, her: Record, last_month: int, how: Exit) -> None
 
 
 @step
-def note(book: Record, month: int, event: Event, first: int, second: int) -> None:
+def count_stop(book: Book, her: Woman, last_month: int, how: int, switched: bool) -> None:
+    """Why an episode ended, if that was observed and in its first year."""
+    months = last_month - her.method_since
+    if (months < 12) & (last_month >= her.seen_from):
+        table = book.stops[band(her.method_since), her.method, at(months)]
+        table[at(how)] += 1
+        table[Stop.SWITCHED.value] += switched
+
+
+@step
+def note(book: Book, month: int, event: Event, first: int, second: int) -> None:
     if book.recording:
         book.history[book.entries, 0] = month
         book.history[book.entries, 1] = event.value

@@ -13,7 +13,6 @@ import numba
 import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Record = Any  # one element of a structured array, with its fields as attributes
 
 # The kernel allocates nothing, and counting references to its arrays would cost more than its arithmetic.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}

@@ -1,129 +1,166 @@
 """Starting, switching and stopping a method."""
 
-from microsim.engine.kernel.book import at, close_episode, count, note
-from microsim.engine.kernel.compiler import Record, step
+from typing import Any
+
+from microsim.engine.kernel.book import at, close_episode, count, count_stop, note, rise
+from microsim.engine.kernel.compiler import step
 from microsim.engine.kernel.draws import Purpose, clock, pick, uniform
-from microsim.engine.layout import NO_METHOD, PER_METHOD, STARTS, Count, Event, Exit, Intention, Reason
+from microsim.engine.kernel.records import Book, Cell, Rates, Stopping, Woman
+from microsim.engine.layout import (
+    NO_METHOD,
+    PER_METHOD,
+    STARTS,
+    Choice,
+    Count,
+    Event,
+    Exit,
+    Intention,
+    Lived,
+    Reason,
+    Stop,
+)
 
 _BELOW_ONE = 1 - 2.0**-50
+_GROUPS = {
+    Reason.SIDE_EFFECTS: Stop.SIDE_EFFECTS,
+    Reason.MORE_EFFECTIVE: Stop.MORE_EFFECTIVE,
+    Reason.INCONVENIENT: Stop.OTHER_METHOD,
+    Reason.ACCESS: Stop.OTHER_METHOD,
+    Reason.OTHER: Stop.OTHER,
+    Reason.WANTS_CHILD: Stop.WANTED_PREGNANCY,
+}
+_GROUP_OF_REASON = tuple(int(_GROUPS.get(reason, Stop.OTHER_FERTILITY)) for reason in Reason)
 
 
 @step
-def wants_protection(her: Record, month: int) -> bool:
+def wants_protection(her: Woman, month: int) -> bool:
     return her.exposed & (her.intention != Intention.SOON) & (month < her.knows_sterile_from)
 
 
 @step
-def wind_method_clock(her: Record) -> None:
+def would_start(her: Woman, month: int) -> bool:
+    return wants_protection(her, month) & her.would_use & (not her.undecided) & (not her.paused)
+
+
+@step
+def wind_method_clock(her: Woman) -> None:
     """One clock serves for starting and for stopping. What is left of it at any time is as good as new."""
     her.method_draws += 1
     her.method_clock = clock(her, Purpose.METHOD_CLOCK, her.method_draws)
 
 
 @step
-def start(her: Record, book: Record, month: int, method: int) -> None:
+def start(her: Woman, book: Book, month: int, method: int) -> None:
     her.method, her.method_since = method, month
+    first = int(her.episodes == 0)
     count(book, month, Count.BY_METHOD + PER_METHOD * method + STARTS, 1)
-    count(book, month, Count.FIRST_USERS.value, int(her.episodes == 0))
+    count(book, month, Count.FIRST_USERS.value, first)
+    rise(book, Lived.EVER_USED.value, month, first)
+    rise(book, Lived.EVER_USED_IN_UNION.value, month, first * her.in_union)
     her.episodes += 1
     note(book, month, Event.START, method, 0)
 
 
 @step
-def stop(her: Record, book: Record, last_month: int, reason: int) -> None:
+def stop(her: Woman, book: Book, last_month: int, reason: int, switches: bool) -> None:
     close_episode(book, her, last_month, Exit.FAILED if reason == Reason.FAILURE else Exit.STOPPED)
+    if reason != Reason.FAILURE:
+        count_stop(book, her, last_month, _GROUP_OF_REASON[reason], switches)
     note(book, last_month, Event.STOP, int(her.method), reason)
+    her.liked_method = her.method if reason > Reason.FAILURE else NO_METHOD
     her.method = NO_METHOD
 
 
 @step
-def choose(her: Record, row: Record, month: int) -> int:
-    return pick(row.mix[her.intention], row.method_count, uniform(her, Purpose.CHOICE, month))
+def choose(her: Woman, rates: Rates, cell: Cell, month: int) -> int:
+    if her.liked_method != NO_METHOD:
+        returning = rates.choices[cell.choices, her.plan, Choice.RETURNING.value, her.liked_method]
+        if uniform(her, Purpose.SAME_METHOD, month) < returning:
+            return her.liked_method
+    mix = rates.choices[cell.choices, her.plan, Choice.MIX.value]
+    return pick(mix, len(mix), uniform(her, Purpose.CHOICE, month))
 
 
 @step
-def _choose_another(her: Record, row: Record, month: int) -> int:
+def _choose_another(her: Woman, mix: Any, month: int) -> int:
     """From the mix without her present method; NO_METHOD if it holds no other."""
-    mix = row.mix[her.intention]
     below = mix[at(her.method - 1)] if her.method else 0.0
     own = mix[her.method] - below
-    rest = mix[at(row.method_count - 1)] - own
+    rest = mix[at(len(mix) - 1)] - own
     if rest < 1e-12:
         return NO_METHOD
     point = uniform(her, Purpose.CHOICE, month) * rest
     if point >= below:
         point = min(mix[her.method] + (point - below), _BELOW_ONE)
-    return pick(mix, row.method_count, point)
+    return pick(mix, len(mix), point)
 
 
 @step
-def _out_of_stock(her: Record, row: Record, month: int) -> bool:
+def _out_of_stock(her: Woman, method: Stopping, month: int) -> bool:
     """Whether the stop that she decided on was for want of supplies."""
-    method = row.methods[her.method]
     if method.stock_out == 0:
         return False
     year = min((month - 1 - her.method_since) // 12, method.last_year)
-    return uniform(her, Purpose.STOCK_OUT, month) * method.stopping[year] < method.stock_out
+    return uniform(her, Purpose.STOCK_OUT, month) * method.hazard[year] < method.stock_out
 
 
 @step
-def _own_reason(her: Record, row: Record, book: Record, month: int) -> int:
-    """Only histories tell one reason for discontinuing from another."""
-    if not book.recording:
-        return Reason.OTHER.value
-    if _out_of_stock(her, row, month):
+def _own_reason(her: Woman, method: Stopping, month: int) -> int:
+    if _out_of_stock(her, method, month):
         return Reason.ACCESS.value
-    reasons = row.methods[her.method].reasons
-    return pick(reasons, len(reasons), uniform(her, Purpose.REASON, month))
+    return pick(method.reasons, len(method.reasons), uniform(her, Purpose.REASON, month))
 
 
 @step
-def _reason_without_need(her: Record, month: int) -> int:
+def _reason_without_need(her: Woman, month: int) -> int:
     if month >= her.knows_sterile_from:
         return Reason.INFECUND.value
     return Reason.WANTS_CHILD.value if her.exposed else Reason.SEPARATION.value
 
 
 @step
-def _has_need_met(her: Record, row: Record, month: int) -> bool:
+def _has_need_met(her: Woman, rates: Rates, cell: Cell, month: int) -> bool:
+    """As a survey counts need, it includes the undecided, and women in union whose partner is away."""
     return (
-        her.need_met_rank < row.need_met
+        her.need_met_rank < rates.starting[cell.starting].need_met
         and wants_protection(her, month)
         and month >= her.fecund_from
-        and row.need_met_mix[her.intention, at(row.method_count - 1)] > 0
+        and (her.in_union or not her.paused)
+        and rates.choices[cell.choices, her.plan, Choice.NEED_MET_MIX.value, -1] > 0
     )
 
 
 @step
-def review_method(her: Record, row: Record, book: Record, month: int) -> bool:
+def review_method(her: Woman, rates: Rates, cell: Cell, book: Book, month: int) -> bool:
     """Stop, switch, or start other than by the monthly chance. True if she stopped and now has no method."""
     using, stopping = her.method != NO_METHOD, her.stopping
     her.stopping = False
+    starting, method = rates.starting[cell.starting], rates.stopping[cell.stopping, at(her.method * using)]
     following, reason = her.method, Reason.MORE_EFFECTIVE.value
-    if _has_need_met(her, row, month):
-        if stopping or not using or not (row.methods[her.method].modern or row.methods[her.method].permanent):
-            point = uniform(her, Purpose.CHOICE, month)
-            following = pick(row.need_met_mix[her.intention], row.method_count, point)
-            reason = _own_reason(her, row, book, month) if stopping else reason
+    if _has_need_met(her, rates, cell, month):
+        if stopping or not using or not (method.modern or method.permanent):
+            mix = rates.choices[cell.choices, her.plan, Choice.NEED_MET_MIX.value]
+            following = pick(mix, len(mix), uniform(her, Purpose.CHOICE, month))
+            reason = _own_reason(her, method, month) if stopping else reason
     elif not using:
         if month == her.pregnancy_end + 1:
-            chance = row.start_after[her.outcome] * row.access[her.intention]
-            if uniform(her, Purpose.START_AFTER, her.pregnancies) < chance:
-                following = (
-                    choose(her, row, month) if her.would_use and wants_protection(her, month) else following
-                )
-    elif not (wants_protection(her, month) | row.methods[her.method].permanent):
+            chance = starting.start_after[her.outcome] * starting.access[her.plan]
+            if uniform(her, Purpose.START_AFTER, her.pregnancies) < chance and would_start(her, month):
+                following = choose(her, rates, cell, month)
+    elif not (wants_protection(her, month) | method.permanent):
         following, reason = NO_METHOD, _reason_without_need(her, month)
     elif stopping:
-        following, reason = NO_METHOD, _own_reason(her, row, book, month)
-        chance = row.methods[her.method].switching[her.intention]
-        chance = row.substitution if _out_of_stock(her, row, month) else chance
-        if her.would_use & (uniform(her, Purpose.SWITCH, month) < chance):
-            following = _choose_another(her, row, month)
+        following, reason = NO_METHOD, _own_reason(her, method, month)
+        chance = rates.choices[cell.choices, her.plan, Choice.SWITCHING.value, her.method]
+        chance = starting.substitution if _out_of_stock(her, method, month) else chance
+        if her.would_use & (not her.paused) & (uniform(her, Purpose.SWITCH, month) < chance):
+            following = _choose_another(her, rates.choices[cell.choices, her.plan, Choice.MIX.value], month)
+    elif month == her.paused_since and uniform(her, Purpose.STOP_AT_PAUSE, month) < method.at_pause:
+        following, reason = NO_METHOD, Reason.PAUSE.value
     if following == her.method:
         return False
     if using:
-        stop(her, book, month - 1, reason)
+        stop(her, book, month - 1, reason, following != NO_METHOD)
     if following != NO_METHOD:
         start(her, book, month, following)
     return following == NO_METHOD

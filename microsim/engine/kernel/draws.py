@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from microsim.engine.kernel.compiler import Record, step
+from microsim.engine.kernel.compiler import step
+from microsim.engine.kernel.records import Woman
 from microsim.engine.layout import QUANTILES
 
 
@@ -49,6 +50,16 @@ class Purpose(IntEnum):
     INFECUNDABLE_ROUNDING = 33
     MATERNAL_DEATH = 34
     CHILD_DEATH = 35
+    FREQUENCY = 36
+    PAUSE = 37
+    STOP_AT_PAUSE = 38
+    UNDECIDED = 39
+    RECONSIDER_CHILDREN = 40
+    RECONSIDER_SPACING = 41
+    RATIONALISING = 42
+    ABSTINENCE = 43
+    ABSTINENCE_RANK = 44
+    SAME_METHOD = 45
 
 
 _PURPOSES = 64
@@ -72,24 +83,24 @@ def woman_key(seed: np.uint64, woman: int) -> np.uint64:
 
 
 @step
-def _bits(her: Record, purpose: Purpose, counter: int) -> np.uint64:
+def _bits(her: Woman, purpose: Purpose, counter: int) -> np.uint64:
     return _scramble(her.key + np.uint64(counter * _PURPOSES + purpose.value) * _GOLDEN)
 
 
 @step
-def uniform(her: Record, purpose: Purpose, counter: int) -> float:
+def uniform(her: Woman, purpose: Purpose, counter: int) -> float:
     """Strictly between 0 and 1, so that chances of 0 and 1 are exact."""
     return (float(np.int64(_bits(her, purpose, counter) >> np.uint64(64 - _BITS))) + 0.5) * 2.0**-_BITS
 
 
 @step
-def clock(her: Record, purpose: Purpose, counter: int) -> float:
+def clock(her: Woman, purpose: Purpose, counter: int) -> float:
     """The hazard that she must accumulate before the event happens."""
     return -math.log(uniform(her, purpose, counter))
 
 
 @step
-def quantile(her: Record, purpose: Purpose, counter: int) -> np.uint64:
+def quantile(her: Woman, purpose: Purpose, counter: int) -> np.uint64:
     return _bits(her, purpose, counter) >> _QUANTILE_SHIFT
 
 

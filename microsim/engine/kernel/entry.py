@@ -2,15 +2,25 @@
 
 from typing import Any
 
-from microsim.engine.kernel.compiler import Record, entry_point, step
+from microsim.engine.kernel.compiler import entry_point, step
 from microsim.engine.kernel.draws import woman_key
 from microsim.engine.kernel.life import live
-from microsim.engine.layout import ADULT_MONTH, BANDS, END_AGE, FIRST_AGE, LONGEST_HISTORY
+from microsim.engine.kernel.records import Book, Rates
+from microsim.engine.layout import (
+    ADULT_MONTH,
+    BANDS,
+    END_AGE,
+    FIRST_AGE,
+    FIRST_STATUS,
+    LONGEST_HISTORY,
+    MILESTONES,
+    Lived,
+)
 
 
 @entry_point
 def live_all(
-    blocks: Any, rows: Any, schedules: Any, traits: Any, books: Any, women: Any, history: Any
+    blocks: Any, rates: Rates, schedules: Any, traits: Any, books: Any, women: Any, history: Any
 ) -> tuple[int, int]:
     """Simulate blocks of (first woman, count, group, date of birth, first month seen, end) into the book.
 
@@ -29,7 +39,7 @@ def live_all(
         )
         for woman in range(blocks[block, 0], blocks[block, 0] + blocks[block, 1]):
             her.key, her.end, book.entries = woman_key(schedule.seed, woman), blocks[block, 5], 0
-            live(her, rows, schedule, traits[her.group], book)
+            live(her, rates, schedule, traits[her.group], book)
         for entry in range(book.entries):
             history[written, 0] = block
             for field in range(4):
@@ -39,10 +49,12 @@ def live_all(
 
 
 @step
-def _empty_years(book: Record, months: Any, events: Any, first_age: int) -> None:
+def _empty_years(book: Book, first_age: int, months: Any, events: Any, milestones: Any) -> None:
     """`first_age` is the cohort's age in the first year. A cohort run has one year, which holds every age."""
     for column in range(months.shape[2]):
         present = 0
+        milestone = MILESTONES if column >= FIRST_STATUS else column - Lived.HAD_SEX
+        is_milestone = column >= FIRST_STATUS or 0 <= milestone < MILESTONES
         for age in range(FIRST_AGE, END_AGE):
             lived = 0
             for month in range(12 * age, 12 * age + 12):
@@ -52,6 +64,8 @@ def _empty_years(book: Record, months: Any, events: Any, first_age: int) -> None
             year = 0 if first_age == END_AGE else age - first_age
             if 0 <= year < len(months):
                 months[year, age - FIRST_AGE, column] += lived
+            if is_milestone and age - FIRST_AGE < milestones.shape[1]:
+                milestones[milestone, age - FIRST_AGE] += present
         book.month_changes[column, 12 * END_AGE] = 0
     for age in range(FIRST_AGE, END_AGE):
         year = 0 if first_age == END_AGE else age - first_age
@@ -61,23 +75,25 @@ def _empty_years(book: Record, months: Any, events: Any, first_age: int) -> None
             book.events[age, column] = 0
 
 
+@step
+def _move(source: Any, target: Any) -> None:
+    """Both are contiguous, and `source` may be longer along its first axis."""
+    flat, totals = source.flat, target.flat
+    for index in range(target.size):
+        totals[index] += flat[index]
+        flat[index] = 0
+
+
 @entry_point
-def empty_book(
-    books: Any, first_age: int, months: Any, events: Any, episodes: Any, intervals: Any, parity: Any
-) -> None:
+def empty_book(books: Any, first_age: int, months: Any, events: Any, sliced: Any) -> None:
     """Move one cohort's tallies into the totals. Its age bands stay apart if the totals have room for them."""
     book = books[0]
-    _empty_years(book, months, events, first_age)
+    episodes, stops, intervals, postpartum, parity, milestones = sliced
+    _empty_years(book, first_age, months, events, milestones[len(milestones) - 1])
     for band in range(BANDS):
         part = band if len(episodes) == BANDS else 0
-        for method in range(episodes.shape[1]):
-            for month in range(episodes.shape[2]):
-                for how in range(episodes.shape[3]):
-                    episodes[part, method, month, how] += book.episodes[band, method, month, how]
-                    book.episodes[band, method, month, how] = 0
-        for length in range(intervals.shape[1]):
-            intervals[part, length] += book.intervals[band, length]
-            book.intervals[band, length] = 0
-    for births in range(parity.shape[1]):
-        parity[len(parity) - 1, births] += book.parity[births]
-        book.parity[births] = 0
+        _move(book.episodes[band], episodes[part])
+        _move(book.stops[band], stops[part])
+        _move(book.intervals[band], intervals[part])
+        _move(book.postpartum[band], postpartum[part])
+    _move(book.parity, parity[len(parity) - 1])

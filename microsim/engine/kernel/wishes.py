@@ -1,0 +1,39 @@
+"""Whether and when she wants a child, and what she would tell a survey."""
+
+from microsim.engine.kernel.answers import wants_soon_from
+from microsim.engine.kernel.book import note, rise
+from microsim.engine.kernel.compiler import step
+from microsim.engine.kernel.draws import Purpose, quantile, uniform
+from microsim.engine.kernel.records import Book, Life, Traits, Woman
+from microsim.engine.layout import FOREVER, Event, Intention, Lived, Outcome, Plan
+
+
+@step
+def update_intention(her: Woman, life: Life, book: Book, month: int) -> None:
+    her.wait_until = her.wait_from + (her.spacing if her.births else her.first_wait)
+    if her.waits_for_union & (not her.in_union):
+        her.wait_until = FOREVER
+    finished = (her.living >= her.desired_children) | (month >= her.stopping_month)
+    intention = Intention.NEVER.value if finished else int(month < her.wait_until)
+    if book.recording and intention != her.intention:
+        note(book, month, Event.INTENTION, intention, 0)
+    her.intention = intention
+    waiting = Plan.SPACING.value if month < wants_soon_from(her) else Plan.SHORT_WAIT.value
+    her.plan = Plan.LIMITING.value if finished else waiting
+    her.undecided = her.undecided_rank < life.undecided[her.intention]
+    ideal = max(her.own_ideal, her.living * her.rationalises)
+    rise(book, Lived.IDEAL.value, month, ideal - her.ideal_children)
+    her.ideal_children = ideal
+
+
+@step
+def reconsider(her: Woman, life: Life, traits: Traits) -> None:
+    """After a pregnancy she may be less or more sure, and after a birth she may want something else."""
+    number = her.pregnancies
+    her.undecided_rank = uniform(her, Purpose.UNDECIDED, number)
+    if (her.outcome == Outcome.BIRTH) & (life.reconsider_children + life.reconsider_spacing > 0):
+        if uniform(her, Purpose.RECONSIDER_CHILDREN, her.births) < life.reconsider_children:
+            her.children_factor = traits.desired_children[quantile(her, Purpose.DESIRED_CHILDREN, her.births)]
+        if uniform(her, Purpose.RECONSIDER_SPACING, her.births) < life.reconsider_spacing:
+            her.spacing_factor = traits.spacing[quantile(her, Purpose.SPACING, her.births)]
+        her.rates_until = 0

@@ -1,0 +1,126 @@
+"""From a scenario's values to the rates of starting, choosing, failing and stopping a method."""
+
+import numpy as np
+
+from microsim.engine.grid import Grid, normalised
+from microsim.engine.hazards import Fields, cumulative, hazard, stacked
+from microsim.engine.layout import Choice, Outcome, Plan
+from microsim.scenario.keys import STOP_REASONS, YEARS_OF_USE
+from microsim.scenario.rates import Floats
+
+_STARTS_AFTER = {
+    Outcome.SAFE_ABORTION: "abortion",
+    Outcome.UNSAFE_ABORTION: "abortion",
+    Outcome.STILLBIRTH: "birth",
+    Outcome.BIRTH: "birth",
+}
+
+
+def _by_method(grid: Grid, key: str) -> Floats:
+    return stacked(grid.rate(f"methods.{name}.{key}") for name in grid.methods)
+
+
+def _by_year_of_use(grid: Grid, key: str) -> Floats:
+    return stacked(grid.by_year_of_use(f"methods.{name}.{key}") for name in grid.methods)
+
+
+def _flags(grid: Grid, key: str) -> np.ndarray:
+    return np.array([grid.settings[f"methods.{name}.{key}"] for name in grid.methods]).reshape(1, 1, 1, 1, -1)
+
+
+def _last_change(by_year_of_use: Floats) -> np.ndarray:
+    return ((np.diff(by_year_of_use) != 0) * np.arange(1, YEARS_OF_USE)).max(axis=-1)
+
+
+def choice(grid: Grid) -> tuple[Fields, Floats]:
+    """The fields of `Starting`, and the table of choices by (Plan, Choice, method)."""
+    mix, available = grid.mix("contraception.mix"), _by_method(grid, "availability")
+    need_met_mix = grid.mix("contraception.need_met_mix", mix) * _flags(grid, "modern")
+    switching, substitution = _by_method(grid, "switching"), grid.rate("contraception.substitution")
+    returning = grid.rate("contraception.same_method")[..., None] * available
+    reversible = ~_flags(grid, "permanent")
+    weights = {
+        Plan.SHORT_WAIT: reversible * _by_method(grid, "short_wait_weight"),
+        Plan.SPACING: reversible,
+        Plan.LIMITING: _by_method(grid, "limiting_weight"),
+    }
+    choices, accesses = [], []
+    for plan in Plan:
+        wished = normalised(mix * weights[plan])
+        refused = wished * (1 - available) * (1 - substitution[..., None])
+        turned_away = np.cumsum(refused, axis=-1)[..., -1:]
+        # A woman who switches asks for one of the other methods, so only their shortages hinder her.
+        hindered = np.clip((turned_away - refused) / np.maximum(1 - wished, 1e-12), 0, 1)
+        own = {
+            Choice.MIX: cumulative(wished * available),
+            Choice.NEED_MET_MIX: cumulative(need_met_mix * weights[plan] * available),
+            Choice.SWITCHING: switching * (1 - hindered),
+            Choice.RETURNING: returning * (wished > 0) * np.minimum(weights[plan], 1),
+        }
+        choices.append(stacked(own[part] for part in Choice))
+        accesses.append(np.clip(1 - turned_away[..., 0], 0, 1) * own[Choice.MIX][..., -1])
+    starting = {
+        "adoption": stacked(_adoption(grid, plan, accesses[plan]) for plan in Plan),
+        "first_time": grid.rate("contraception.adoption_first_time"),
+        "start_after": stacked(
+            grid.rate(f"contraception.start_after_{_STARTS_AFTER[own]}") if own in _STARTS_AFTER else 0.0
+            for own in Outcome
+        ),
+        "access": stacked(accesses),
+        "substitution": substitution,
+        "need_met": grid.rate("contraception.need_met"),
+    }
+    return starting, stacked(choices)
+
+
+def _adoption(grid: Grid, plan: Plan, access: Floats) -> Floats:
+    """By whether she is in union, and whether she is infecundable."""
+    usual = hazard(
+        grid.rate(f"contraception.adoption.{'never' if plan is Plan.LIMITING else 'later'}") * access
+    )
+    if plan is Plan.SHORT_WAIT:
+        usual = usual * grid.rate("contraception.adoption_short_wait")
+    by_union = stacked([usual * grid.rate("contraception.adoption_outside_union"), usual])
+    return stacked(
+        [by_union, by_union * grid.rate("contraception.adoption_while_infecundable")[..., None]], -1
+    )
+
+
+def failure(grid: Grid) -> Fields:
+    fecundability = grid.rate("biology.fecundability")[..., None]
+    natural = hazard(fecundability)
+    # Stated failure is that of a woman at the baseline's most fecund age. A policy does not move this yardstick.
+    peak = hazard(grid.baseline(lambda layer: [layer["biology.fecundability"]])).max(axis=2, keepdims=True)
+    relative = natural / np.where(peak > 0, peak, np.inf)
+    by_method = []
+    for prefix in (f"methods.{name}." for name in grid.methods):
+        by_failure = grid.share_given_by(prefix + "failure", prefix + "effectiveness")
+        stated = hazard(grid.by_year_of_use(prefix + "failure"), 12)
+        conception = np.minimum(
+            stated * grid.by_year_of_use(prefix + "failure_correction") * relative, natural
+        )
+        if (by_failure < 1).any():
+            reduced = hazard(fecundability * (1 - grid.rate(prefix + "effectiveness")[..., None]))
+            conception = by_failure * conception + (1 - by_failure) * reduced
+        by_method.append(conception)
+    conception = stacked(by_method)
+    return {"conception": conception, "last_year": _last_change(conception)}
+
+
+def stopping(grid: Grid) -> Fields:
+    permanent, between_visits = _flags(grid, "permanent"), _by_method(grid, "resupply_months")
+    visits = (between_visits > 0) / np.maximum(between_visits, 1)
+    stock_out = hazard((1 - _by_method(grid, "availability")) * visits) * ~permanent
+    own = hazard(_by_year_of_use(grid, "discontinuation"), 12) * ~permanent[..., None]
+    hazards = own + stock_out[..., None]
+    return {
+        "hazard": hazards,
+        "last_year": _last_change(hazards),
+        "stock_out": stock_out,
+        "at_pause": _by_method(grid, "stop_at_pause") * ~permanent,
+        "reasons": cumulative(
+            stacked(grid.shares(f"methods.{name}.reasons", STOP_REASONS) for name in grid.methods)
+        ),
+        "modern": _flags(grid, "modern"),
+        "permanent": permanent,
+    }

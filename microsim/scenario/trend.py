@@ -1,0 +1,109 @@
+"""A population's trend: how its keys, its numbers of women and its mortality move over calendar years."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from microsim.errors import InputError, suggestion
+from microsim.scenario.keys import KEYS, Form, Key, Reach, find_key
+from microsim.scenario.rates import AgeTable, Floats, YearPath, plain
+from microsim.scenario.settings import within
+from microsim.scenario.values import check, named, problem, rate
+
+WOMEN = "population.women"
+_SHIFT = Key(Form.RATE, None, "on the key's own scale", "", -40, 40)
+_TFR = Key(Form.RATE, None, "births per woman", "", 0, 15)
+_PARTS = ("source", "shifts", "values", "tfr", "replaced")
+
+
+@dataclass(frozen=True)
+class Trend:
+    shifts: Mapping[str, YearPath] = field(default_factory=dict)  # by key; see `shifted`
+    values: Mapping[str, YearPath] = field(default_factory=dict)  # by key: used in place of the key's own
+    tfr: Mapping[str, YearPath] = field(default_factory=dict)  # the paths on offer: medium, lower and upper
+    source: str = ""  # a sentence on whose figures it follows
+    replaced: tuple[str, ...] = ()  # keys that a user has given a value for every year
+
+    def without(self, written: Collection[str]) -> "Trend":
+        """A value that a user writes holds in every year. A whole mix stands for each of its weights."""
+        gone = [
+            path
+            for path in (*self.shifts, *self.values)
+            if path in written or path.rpartition(".")[0] in written
+        ]
+        named_keys = (path if path in written else path.rpartition(".")[0] for path in gone)
+        return replace(
+            self,
+            shifts={path: item for path, item in self.shifts.items() if path not in gone},
+            values={path: item for path, item in self.values.items() if path not in gone},
+            replaced=tuple(dict.fromkeys([*self.replaced, *named_keys])),
+        )
+
+    def plain(self) -> dict[str, Any]:
+        parts = {name: plain(getattr(self, name)) for name in _PARTS}
+        return {name: part for name, part in parts.items() if part}
+
+
+def shifted(path: str, value: Floats, shift: Floats) -> Floats:
+    """An age moves by so many years, a chance by so much in log odds, and any other value by so much in log."""
+    key = find_key(path)
+    assert key is not None
+    if key.unit == "years of age":
+        return np.clip(value + shift, key.low, key.high)
+    scaled = value * np.exp(shift)
+    return scaled / (1 - value + scaled) if key.high == 1 else np.clip(scaled, key.low, key.high)
+
+
+def read_layers(table: Any) -> Trend | None:
+    layers = named("layers", table)
+    for name, value in layers.items():
+        if name != "trend":
+            raise problem(f"layers.{name}", value, "unknown layer. The only one is `trend`.")
+    if "trend" not in layers:
+        return None
+    given = named("layers.trend", layers["trend"])
+    with within("layers.trend"):
+        for name, value in given.items():
+            if name not in _PARTS:
+                raise problem(name, value, f"unknown key. {suggestion(name, _PARTS)}")
+        replaced = given.get("replaced", [])
+        if not isinstance(replaced, list) or not all(isinstance(path, str) for path in replaced):
+            raise problem("replaced", replaced, "give a list of keys.")
+        shifts, values, tfr = (named(part, given.get(part, {})) for part in ("shifts", "values", "tfr"))
+        return Trend(
+            {path: _path(f"shifts.{path}", item, _SHIFT) for path, item in shifts.items() if _movable(path)},
+            {path: _value(path, item) for path, item in values.items()},
+            {name: _path(f"tfr.{name}", item, _TFR) for name, item in tfr.items()},
+            check("source", given.get("source", ""), KEYS["title"]),
+            tuple(replaced),
+        )
+
+
+def _movable(path: str) -> Key:
+    key = find_key(path)
+    if key is None:
+        raise InputError(f"'{path}' is not a key. Put a dotted key in quotes. {suggestion(path, KEYS)}")
+    if key.form not in (Form.RATE, Form.BY_YEAR_OF_USE) or key.reach not in (Reach.TIME, Reach.STATUS):
+        raise InputError(f"{path} cannot move over the years. Remove it from the trend.")
+    return key
+
+
+def _path(name: str, value: Any, key: Key) -> YearPath:
+    found = rate(name, value, key)
+    if not isinstance(found, YearPath):
+        raise problem(name, value, "give values by year, as in { 2000 = 0.2, 2020 = 0 }.")
+    return found
+
+
+def _value(path: str, value: Any) -> YearPath:
+    key = KEYS[WOMEN] if path == WOMEN else _movable(path)
+    if path not in KEYS:
+        raise InputError(f"values.{path}: a method's keys and weights move by `shifts` only.")
+    found = _path(f"values.{path}", value, key)
+    if path == WOMEN:
+        for year, table in zip(found.years, found.values, strict=True):
+            if not isinstance(table, AgeTable) or not table.at(np.arange(15, 50)).all():
+                raise problem(f"values.{path}.{year}", plain(table), "give women by age, above 0 at 15-49.")
+    return found
