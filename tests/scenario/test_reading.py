@@ -104,7 +104,7 @@ def test_options_win_over_set_and_set_over_the_file(cli, tmp_path):
 
 def tables_of(scenario):
     tables = build_tables(scenario)
-    return tables.methods, tables.rows.tobytes(), tables.traits.tobytes()
+    return tables.methods, [table.tobytes() for table in tables.rates], tables.traits.tobytes()
 
 
 def test_a_saved_scenario_is_the_same_scenario(tmp_path):
@@ -171,7 +171,7 @@ def test_any_value_is_refused_or_can_be_saved_and_run(prefix, path, value, dated
         plan_sample(scenario)
     if scenario:
         assert microsim.load(tomllib.loads(scenario.to_toml())).settings == scenario.settings
-        assert np.isfinite(build_tables(scenario).rows["methods"]["conception"]).all()
+        assert np.isfinite(build_tables(scenario).rates.failure["conception"]).all()
 
 
 @settings(max_examples=150)
