@@ -115,5 +115,9 @@ class Fit:
         return [*caveats, *self.record["notes"], *([strained] if far else [])]
 
     def save(self, path: FilePath) -> None:
-        """Write a scenario file that needs no other."""
+        """Write a scenario file that needs no other.
+
+        Args:
+            path: The TOML file to write.
+        """
         self.scenario.save(path)

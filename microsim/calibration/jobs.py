@@ -32,7 +32,18 @@ def calibrate(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Fit:
-    """Fit behaviour to tables of figures, to survey files in the DHS layout, or to both. Warns of targets missed."""
+    """Find the behaviour that gives a population's figures. It warns of each target that is missed.
+
+    Args:
+        files: The path of a table of figures or of a survey file in the DHS layout, or a list of such paths.
+        population: Which population to fit, if a table holds several.
+        recipe: The choices that are not figures: the path of a recipe file, or a dictionary in its shape.
+            `docs/calibration.md` lists its keys.
+        threads: How many threads work on this machine; by default one for each core. Results do not depend on it.
+        scheduler: The address of a Dask scheduler, whose workers then do the work.
+        progress: A function that is called with the amount done and the total. If it raises an exception, the work
+            stops.
+    """
     chosen, found = read_recipe(recipe), gather(files, [population] if population else [])
     if len(found) > 1:
         raise InputError(

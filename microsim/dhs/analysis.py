@@ -40,15 +40,21 @@ def indicators(
 ) -> pl.DataFrame:
     """Estimate every indicator that a DHS-layout women's file, or a frame of one, allows.
 
-    Returns the result table with two more columns: `cases`, the unweighted size of the sample behind a row,
-    and `flag`, which is `small`, `too_small` or null. A row that the data leave undefined is left out, and
+    Standard errors allow for weights, clusters and strata. A row that the data leave undefined is left out, and
     one `MicrosimWarning` names the variables that are missing.
 
-    `indicators` and `groups` name those to compute. `window_months` is the period before the
-    interview that birth, abortion and pregnancy rates cover.
+    Args:
+        source: The path of a survey file, or a polars frame with its variables.
+        indicators: The names of those to compute; by default all.
+        groups: The groups of women to give rows for, such as `"all"` or `"20-24"`.
+        standard_errors: Whether to compute them. It is quicker without.
+        stratified_fertility: Let the standard errors of birth rates allow for strata too. By default they
+            follow DHS's reports, which ignore the strata and so err on the large side.
+        window_months: The period before the interview that birth, abortion and pregnancy rates cover.
 
-    Standard errors allow for weights, clusters and strata. Those of birth rates follow DHS's reports, which
-    ignore the strata and so err on the large side; `stratified_fertility` treats them like the rest.
+    Returns:
+        The result table with two more columns. `cases` is the unweighted size of the sample behind a row,
+        and `flag` is `small`, `too_small` or null.
     """
     wanted = INDICATORS if indicators is None else _chosen_indicators(indicators)
     wanted_groups = None if groups is None else {standard_group(name) for name in _names(groups)}

@@ -14,7 +14,12 @@ from microsim.validation import Validation
 
 
 def write_report(result: Run | Sweep | Fit | Validation, path: FilePath) -> None:
-    """Write one HTML page that needs no other file."""
+    """Write one HTML page that needs no other file.
+
+    Args:
+        result: What `run`, `sweep`, `calibrate` or `validate` gave.
+        path: The file to write.
+    """
     match result:
         case Run():
             run_page.write_report(result, path)

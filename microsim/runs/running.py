@@ -24,20 +24,32 @@ MOST_HISTORIES = 5_000_000
 
 @dataclass(frozen=True)
 class Run:
-    """A scenario with its results. Get one from `run` or `open_run`."""
+    """A scenario with its results. Get one from `run` or `open_run`.
+
+    Attributes:
+        scenario: What was simulated.
+        table: The result table, with a row for each arm, year, indicator and group.
+        version: The version of microsim that made the run.
+        warnings: Those that were given while it was simulated.
+    """
 
     scenario: Scenario
     table: pl.DataFrame = field(repr=False)
-    version: str = __version__  # of the microsim that made it
-    warnings: tuple[str, ...] = field(default=(), repr=False)  # given while it was simulated
+    version: str = __version__
+    warnings: tuple[str, ...] = field(default=(), repr=False)
     _arms: Mapping[str, tuple[Change, ...]] = field(default_factory=dict, repr=False)
 
     @property
     def arms(self) -> list[str]:
+        """`"baseline"`, then the name of each policy."""
         return [BASELINE, *self._arms]
 
     def describe(self, arm: str) -> list[str]:
-        """What a policy does, in sentences, with the values that were solved for."""
+        """What a policy does, in sentences, with the values that were solved for.
+
+        Args:
+            arm: The name of a policy.
+        """
         from microsim.policies import describe
 
         changes = changes_of(self, arm)
@@ -47,7 +59,14 @@ class Run:
     def row(
         self, indicator: str, group: str = ALL, *, arm: str = BASELINE, year: int | None = None
     ) -> dict[str, Any]:
-        """One row of the table. Without a year it is the row for the whole run."""
+        """One row of the table, as a dictionary by column.
+
+        Args:
+            indicator: A name such as `"tfr"`.
+            group: `"all"`, an age band such as `"20-24"`, `"in_union"`, a method, or one of the scenario's groups.
+            arm: `"baseline"` or the name of a policy.
+            year: A calendar year of the run. Without it, the row is for the whole run.
+        """
         rows = self.table
         for column, wanted in (("arm", arm), ("indicator", indicator), ("group", group), ("year", year)):
             found = rows.filter(pl.col(column).eq_missing(wanted))
@@ -62,10 +81,23 @@ class Run:
     def value(
         self, indicator: str, group: str = ALL, *, arm: str = BASELINE, year: int | None = None
     ) -> float:
+        """The `value` of one row of the table.
+
+        Args:
+            indicator: A name such as `"tfr"`.
+            group: `"all"`, an age band such as `"20-24"`, `"in_union"`, a method, or one of the scenario's groups.
+            arm: `"baseline"` or the name of a policy.
+            year: A calendar year of the run. Without it, the row is for the whole run.
+        """
         return self.row(indicator, group, arm=arm, year=year)["value"]
 
     def histories(self, women: int | Iterable[int] = 1000, *, arm: str = BASELINE) -> "Histories":
-        """Replay lives: so many women spread evenly over the run, or those with the given numbers."""
+        """Simulate some of the run's women again, and keep every event of their lives.
+
+        Args:
+            women: How many, spread evenly over the run; or a list of their numbers, from 0.
+            arm: `"baseline"` or the name of a policy.
+        """
         from microsim.engine import build_tables, plan_sample, record_lives
         from microsim.measures.histories import tidy_histories
 
@@ -75,7 +107,11 @@ class Run:
         return tidy_histories(lives, numbers, tables, list(scenario.groups), scenario.years is not None)
 
     def save(self, path: FilePath) -> None:
-        """Write an HDF5 file that `open_run` reads."""
+        """Write an HDF5 file that `open_run` reads.
+
+        Args:
+            path: The file to write, usually ending in .h5.
+        """
         with atomic_path(path) as scratch:
             scratch.write_bytes(run_file(self))
 
@@ -116,9 +152,19 @@ def run(
     scheduler: str | None = None,
     progress: "Progress | None" = None,
 ) -> Run:
-    """Simulate the baseline and each policy, on local threads or on a Dask scheduler's workers.
+    """Simulate the baseline and each policy, with the same women in every arm.
 
-    `progress` is called with the women done and their total.
+    Args:
+        scenario: A shipped name such as `"kenya"`, the path of a TOML file, a dictionary in that file's shape, or a
+            `Scenario`.
+        changes: Values that replace the scenario's, by dotted key, as in `{"abortion.unsafe": 0.2}`.
+        women: How many women to simulate in each arm; by default the scenario's number. Four times as many halve
+            the noise.
+        seed: Picks the random numbers; by default the scenario's. The same seed gives the same results.
+        threads: How many threads work on this machine; by default one for each core. Results do not depend on it.
+        scheduler: The address of a Dask scheduler, whose workers then do the work.
+        progress: A function that is called with the amount done and the total. If it raises an exception, the work
+            stops.
     """
     from microsim.engine import workers_for
 
@@ -166,7 +212,11 @@ def _check_population_year(scenario: Scenario) -> None:
 
 
 def open_run(path: FilePath) -> Run:
-    """A stored run. `run(open_run(path).scenario)` gives the same table again."""
+    """Open a stored run. `run(open_run(path).scenario)` gives the same table again.
+
+    Args:
+        path: A file from `Run.save`, or the `run.h5` that `microsim run --out` writes.
+    """
     from microsim.runs.store import read_run
 
     stored = read_run(path)

@@ -18,7 +18,13 @@ ScenarioLike = Scenario | str | os.PathLike[str] | Mapping[str, Any]
 
 
 def load(scenario: ScenarioLike, changes: Mapping[str, Any] | None = None) -> Scenario:
-    """A shipped population, a TOML file, or a dictionary in a file's shape, with `changes` on top."""
+    """Read and check a scenario.
+
+    Args:
+        scenario: A shipped name such as `"kenya"`, the path of a TOML file, a dictionary in that file's shape, or a
+            `Scenario`.
+        changes: Values that replace the scenario's, by dotted key, as in `{"abortion.unsafe": 0.2}`.
+    """
     if isinstance(scenario, Scenario):
         return _changed(scenario, changes) if changes else scenario
     if isinstance(scenario, Mapping):

@@ -46,9 +46,11 @@ class Scenario(Description):
         return plain(self.settings[path])
 
     def change(self, changes: Mapping[str, Any] | None = None, /, **keys: Any) -> "Scenario":
-        """A copy with other values, by dotted key or nested table: `change({"abortion.unsafe": 0}, seed=2)`.
+        """A copy with other values, as in `change({"abortion.unsafe": 0}, seed=2)`.
 
-        `policy` replaces the list of policies, and `years=None` makes the run one cohort.
+        Args:
+            changes: Values by dotted key or in nested tables. `policy` replaces the list of policies.
+            **keys: The same for keys without a dot. `years=None` makes the run one cohort.
         """
         with within(self.name):
             changed = lay_over(self, {**(changes or {}), **keys}, self.name)
@@ -72,10 +74,15 @@ class Scenario(Description):
         return copy.deepcopy(document | {name: extra for name, extra in extras.items() if extra})
 
     def to_toml(self) -> str:
+        """The text of the file that `save` writes."""
         return tomli_w.dumps(self.to_dict())
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a scenario file with every value resolved."""
+        """Write a scenario file that states every value, and so needs no base.
+
+        Args:
+            path: The TOML file to write.
+        """
         write_text(path, self.to_toml())
 
 

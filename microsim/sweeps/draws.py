@@ -35,10 +35,25 @@ def run_draws(
     resume: FilePath | None = None,
     progress: Progress | None = None,
 ) -> Run:
-    """As `run`, with further columns from running the scenario again at each draw of its fitted parameters.
+    """As `run`, with ranges that show how uncertain the fitted parameters are.
 
-    They are `parameter_sd`, and the 95% range from `parameter_low` to `parameter_high`; the same three after
-    `difference_`; and `draws`. Finished draws are kept in the folder `resume`, and are not run again.
+    A draw is one set of parameter values that also agrees with the figures that were fitted. The scenario is run
+    again for each draw. The table gains the columns `parameter_sd`, the 95% range from `parameter_low` to
+    `parameter_high`, the same three after `difference_`, and `draws`.
+
+    Args:
+        scenario: A shipped name such as `"kenya"`, the path of a TOML file, a dictionary in that file's shape, or a
+            `Scenario`.
+        draws: How many draws, from 5; 100 is usual.
+        changes: Values that replace the scenario's, by dotted key, as in `{"abortion.unsafe": 0.2}`.
+        women: How many women to simulate in each arm; by default the scenario's number. Four times as many halve
+            the noise.
+        seed: Picks the random numbers; by default the scenario's. The same seed gives the same results.
+        threads: How many threads work on this machine; by default one for each core. Results do not depend on it.
+        scheduler: The address of a Dask scheduler, whose workers then do the work.
+        resume: A folder in which finished draws are kept. They are not run again.
+        progress: A function that is called with the amount done and the total. If it raises an exception, the work
+            stops.
     """
     loaded = load_sized(scenario, changes, women, seed)
     if not isinstance(draws, int) or not 5 <= draws <= MOST_DRAWS:

@@ -44,7 +44,13 @@ class Response:
 
 @dataclass(frozen=True)
 class Sweep:
-    """Get one from `sweep`. `table` is the result table, after a column for the point and one for each key."""
+    """The results of many runs. Get one from `sweep`.
+
+    Attributes:
+        scenario: The scenario before any key was varied.
+        table: The result table, after a column for the point and one for each key.
+        warnings: Those that were given at any point.
+    """
 
     scenario: Scenario
     axes: tuple[Axis, ...]
@@ -52,7 +58,7 @@ class Sweep:
     points: pl.DataFrame = field(repr=False)
     indicators: tuple[str, ...]  # those that are ranked and drawn
     is_grid: bool
-    warnings: tuple[str, ...] = ()  # given at its points
+    warnings: tuple[str, ...] = ()
 
     @property
     def keys(self) -> list[str]:
@@ -109,11 +115,25 @@ def sweep(
     resume: FilePath | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
-    """Run every combination of the values in `vary`, or with `points` so many quasi-random ones.
+    """Run a scenario many times, with other values of some keys each time.
 
-    `vary` maps a key to a list, to "LOW:HIGH:COUNT", or with `points` to "LOW:HIGH". A key that ends in `*` is
-    multiplied by the values, and `policy.NAME.KEY` reaches into a policy. Finished points are kept in the
-    folder `resume`, and are not run again.
+    Args:
+        scenario: A shipped name such as `"kenya"`, the path of a TOML file, a dictionary in that file's shape, or a
+            `Scenario`.
+        vary: For each key, a list of values, or `"LOW:HIGH:COUNT"`, or with `points` `"LOW:HIGH"`. A key that ends
+            in `*` is multiplied by the values, and `policy.NAME.KEY` reaches into a policy.
+        changes: Values that replace the scenario's, by dotted key, as in `{"abortion.unsafe": 0.2}`.
+        points: Run this many combinations, spread evenly at random over the ranges. Without it, every combination
+            is run.
+        indicators: The indicators to keep, or `"all"`; by default five key rates.
+        women: How many women to simulate in each arm; by default the scenario's number. Four times as many halve
+            the noise.
+        seed: Picks the random numbers; by default the scenario's. The same seed gives the same results.
+        threads: How many threads work on this machine; by default one for each core. Results do not depend on it.
+        scheduler: The address of a Dask scheduler, whose workers then do the work.
+        resume: A folder in which finished points are kept. They are not run again.
+        progress: A function that is called with the amount done and the total. If it raises an exception, the work
+            stops.
     """
     loaded = load_sized(scenario, changes, women, seed)
     if not isinstance(vary, Mapping) or not vary:

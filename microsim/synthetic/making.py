@@ -86,7 +86,13 @@ class Survey:
         return describe(names, self._population.strata)
 
     def save(self, path: FilePath, *, progress: Progress | None = None) -> list[Path]:
-        """Write the survey as .dta, .sav, .csv or .parquet, and the files beside it. Gives their paths."""
+        """Write the survey and the files that go with it, and give their paths.
+
+        Args:
+            path: The women's file. Its ending picks the format: .dta, .sav, .csv or .parquet.
+            progress: A function that is called with the amount done and the total. If it raises an exception, the
+                work stops.
+        """
         path = Path(path)
         write, is_csv = writer_for(path), path.suffix.lower() == ".csv"
         notes = recipe(self.scenario, self._changes, self._design, self._dials, path.name)
@@ -130,10 +136,29 @@ def survey(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Survey:
-    """Interview a sample of a scenario's living women aged 15-49; by default 10,000.
+    """Interview a sample of a scenario's living women aged 15-49.
 
-    `errors` turns reporting errors on, as in `{"abortions_omitted": 0.5}`. `docs/surveys.md` describes them,
-    and the choices of design.
+    Args:
+        scenario: A shipped name such as `"kenya"`, the path of a TOML file, a dictionary in that file's shape, or a
+            `Scenario`.
+        changes: Values that replace the scenario's, by dotted key, as in `{"abortion.unsafe": 0.2}`.
+        women: How many women to interview; by default 10,000.
+        seed: Picks the random numbers; by default the scenario's. The same seed gives the same results.
+        errors: The chance of each reporting error, as in `{"abortions_omitted": 0.5}`. `docs/surveys.md` lists
+            them.
+        arm: `"baseline"`, or the name of the policy under which the women have lived.
+        year: The year of fieldwork; by default the scenario's last year, or 2020.
+        fieldwork_months: How long fieldwork lasts, from 1 to 12 months in the middle of that year.
+        cluster_size: The mean number of women in a cluster.
+        clustering: How alike the women of a cluster are, from 0 to 1.
+        schooling: The women's mean years of schooling.
+        ever_married: Interview only women who have been in a union.
+        pregnancy_history: Include the pregnancy history of DHS-8.
+        truth_women: How many women are simulated to find the true values; by default eight times the sample, within
+            240,000 to 3,000,000.
+        threads: How many threads work on this machine; by default at most four. Results do not depend on it.
+        progress: A function that is called with the amount done and the total. If it raises an exception, the work
+            stops.
     """
     changes = dict(changes or {})
     stated = changes.pop("women", None)

@@ -38,17 +38,27 @@ class Validation:
 
     @property
     def failures(self) -> pl.DataFrame:
+        """The rows of `table` whose check failed."""
         return self.table.filter(verdict=FAIL)
 
     @property
     def passed(self) -> bool:
+        """Whether no check failed."""
         return self.failures.is_empty()
 
 
 def validate(
     *, full: bool = False, seed: int = 1, threads: int | None = None, progress: Progress | None = None
 ) -> Validation:
-    """Check the papers against the formulas and the formulas against the simulation, then measure biases."""
+    """Check the papers against the formulas and the formulas against the simulation, then measure biases.
+
+    Args:
+        full: Simulate 16 times as many women, for a quarter of the standard errors.
+        seed: Picks the random numbers. The same seed gives the same results.
+        threads: How many threads work on this machine; by default one for each core. Results do not depend on it.
+        progress: A function that is called with the amount done and the total. If it raises an exception, the work
+            stops.
+    """
 
     def stage(first: int, last: int) -> Progress | None:
         return progress and (lambda done, total: progress(first + (last - first) * done // total, 100))

@@ -141,7 +141,15 @@ def drawn_keys(sweep: Sweep, response: Response) -> list[str]:
 def plot_sweep(
     sweep: Sweep, indicator: str, path: FilePath | None = None, *, arm: str = BASELINE, key: str | None = None
 ) -> matplotlib.figure.Figure:
-    """An indicator, or a policy's effect on it, against a key: as curves, a heat map or a cloud of points."""
+    """Draw an indicator against a key: as curves, a heat map or a cloud of points.
+
+    Args:
+        sweep: What `sweep` gave.
+        indicator: One of the indicators that the sweep kept.
+        path: A file that ends in .png or .svg, to save the figure in.
+        arm: `"baseline"` for the indicator's level, or a policy's name for its effect.
+        key: The key on the horizontal axis; by default one is picked for you.
+    """
     arms = sweep_tables.by_arm(sweep, whole=True)
     responses = {response.indicator: response for response in arms.get(arm, [])}
     for kind, name, valid in (

@@ -53,14 +53,25 @@ def check_formula(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> pl.DataFrame:
-    """The bias of a formula where its assumptions hold, and then under one realism at a time.
+    """Measure the bias of a formula where its assumptions hold, and then under one realism at a time.
 
-    Each population is a dictionary of changes to `textbook`; with none, `textbook` itself is used.
-    `formula` and `simulated` take one `Lives` for each population and return a number. `more_realisms`
-    adds rows of your own, each a name and the changes that it makes.
+    A realism is a feature of real populations that formulas leave out, such as miscarriage.
 
-    `expected` is the formula's value, and `value` and `se` the simulation's. `bias_pct` is
-    100 (expected / value - 1), with a 95% interval for sampling error from `bias_low` to `bias_high`.
+    Args:
+        formula: A function that takes one `Lives` for each population, and returns the formula's value.
+        simulated: A function of the same `Lives` that returns the number which the formula should equal.
+        *populations: For each population, a dictionary of changes to `textbook`. With none, `textbook` itself is
+            used.
+        more_realisms: Rows of your own: for each name, the changes that it makes.
+        women: How many women to simulate in each population.
+        seed: Picks the random numbers. The same seed gives the same results.
+        threads: How many threads work on this machine; by default one for each core. Results do not depend on it.
+        progress: A function that is called with the amount done and the total. If it raises an exception, the work
+            stops.
+
+    Returns:
+        A row for each realism. `expected` is the formula's value, and `value` and `se` the simulation's. `bias_pct`
+        is 100 (expected / value - 1), with a 95% interval for simulation noise from `bias_low` to `bias_high`.
     """
     for name, function in (("formula", formula), ("simulated", simulated)):
         _check_function(name, function, len(populations) or 1)

@@ -176,7 +176,15 @@ def published_claims() -> list[Published]:
 def published_biases(
     *, full: bool = False, seed: int = 1, threads: int | None = None, progress: Progress | None = None
 ) -> pl.DataFrame:
-    """`check_formula` for the papers' formulas. `full` is as in `validate`."""
+    """What `check_formula` gives for the papers' formulas.
+
+    Args:
+        full: Simulate 16 times as many women, for a quarter of the standard errors.
+        seed: Picks the random numbers. The same seed gives the same results.
+        threads: How many threads work on this machine; by default one for each core. Results do not depend on it.
+        progress: A function that is called with the amount done and the total. If it raises an exception, the work
+            stops.
+    """
     published, names = published_claims(), ("title", "paper", "formula", "indicator", "case")
     claims, women = [one.claim for one in published], _WOMEN * (FULL_SCALE if full else 1)
     tables = measure_biases(claims, women=women, seed=seed, threads=threads, progress=progress)

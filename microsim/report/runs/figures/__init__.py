@@ -91,9 +91,13 @@ def choose_policies(results: Results, arms: Sequence[str] | str | None) -> list[
 def plot(
     run: Run, figure: str, path: FilePath | None = None, *, arms: Sequence[str] | str | None = None
 ) -> Figure:
-    """One figure of the report, such as "fertility-by-age", also saved if `path` ends in .png or .svg.
+    """Draw one figure of the report.
 
-    It shows the baseline and the policies named in `arms`: by default the first six.
+    Args:
+        run: What `run` or `open_run` gave.
+        figure: A name such as `"fertility-by-age"`. `docs/reports.md` lists them.
+        path: A file that ends in .png or .svg, to save the figure in.
+        arms: The policies to show beside the baseline; by default the first six.
     """
     results = Results(run, whole=True)
     if figure not in (names := figure_names(results)):
