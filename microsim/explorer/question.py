@@ -14,7 +14,6 @@ from microsim.explorer.levers import LEVERS, METHOD, Lever
 from microsim.explorer.populations import FIRST_SHOWN, Population, Populations, load_alone
 from microsim.scenario import Scenario
 from microsim.scenario.annotated import inline
-from microsim.scenario.projection import lead_years
 
 # Limits that keep an answer within about a minute, and memory within a few hundred megabytes.
 MOST_WOMEN, MOST_POLICIES, MOST_GROUP_YEARS = 1_000_000, 6, 200
@@ -171,7 +170,7 @@ class Question:
         _limit_policies(self.arms)
         scenario = load_alone(self.document())
         first, last = scenario.years or (0, 0)
-        years, groups = lead_years(scenario) + last - first + 1, max(len(scenario.groups), 1)
+        years, groups = scenario.lead_years + last - first + 1, max(len(scenario.groups), 1)
         if years * groups > MOST_GROUP_YEARS:
             raise InputError(
                 f"{groups} groups over {years} years is past the explorer's limit of {MOST_GROUP_YEARS} "
