@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -46,12 +46,12 @@ def workers_for(threads: int | None = None, scheduler: str | None = None) -> Ite
 @cache
 def build() -> str:
     """Names the code that makes results. Work is shared, or resumed, only within one build."""
-    from microsim.engine.kernel.compiler import fingerprint
+    from microsim.engine.kernel.compiler import fingerprint, source_bytes
 
     package, digest = Path(__file__).parents[1], hashlib.sha256(fingerprint().encode())
     for source in sorted(package.rglob("*.py"), key=Path.as_posix):
         if source.relative_to(package).parts[0] not in ("cli", "report"):
-            digest.update(source.read_bytes())
+            digest.update(source_bytes(source))
     return f"microsim {__version__} (build {digest.hexdigest()[:12]})"
 
 
@@ -106,6 +106,8 @@ def _visitor() -> Callable[..., tuple[str, Any]]:
 class _Cluster:
     client: Any
     address: str
+    seen: set[str] = field(default_factory=set)  # the workers whose versions have been compared
+    other_dask: set[str] = field(default_factory=set)  # versions that differ from the one here
 
     def map(self, function: Callable[..., Result], tasks: Iterable[tuple[Any, ...]]) -> Iterator[Result]:
         from distributed.protocol.pickle import dumps
@@ -143,15 +145,45 @@ class _Cluster:
         deadline = time.monotonic() + patience
         while True:
             with self._explained():
-                threads = sum(self.client.nthreads().values())
+                threads = self.client.nthreads()
+                if threads.keys() - self.seen:
+                    self._compare_versions()
+                    self.seen.update(threads)
             if threads:
-                return threads
+                return sum(threads.values())
+            if self.other_dask:
+                raise InputError(f"scheduler = {self.address}: its workers have gone.{self._other_dask()}")
             if time.monotonic() > deadline:
                 raise InputError(
                     f"scheduler = {self.address}: it has had no workers for {patience:g} seconds. "
-                    f"Start some with `dask worker {self.address}`."
+                    f"Start some with `dask worker {self.address}`. A worker may exit by itself "
+                    "if its version of Dask is not the scheduler's."
                 )
             time.sleep(_POLL_SECONDS)
+
+    def _compare_versions(self) -> None:
+        """Before any code is sent, because one Python cannot run the bytecode of another."""
+        found = self.client.get_versions()
+        own = found["client"]["packages"]
+        others = {f"the worker at {address}": theirs for address, theirs in found["workers"].items()}
+        for who, versions in ({"the scheduler": found["scheduler"]} | others).items():
+            theirs = own | versions.get("packages", {})
+            there, here = (".".join(each["python"].split(".")[:2]) for each in (theirs, own))
+            if there != here:
+                raise InputError(
+                    f"scheduler = {self.address}: {who} has Python {there}, but this is Python {here}. "
+                    "Use one version of Python everywhere."
+                )
+            if theirs["distributed"] != own["distributed"]:
+                self.other_dask.add(f"{theirs['distributed']} there, and {own['distributed']} here")
+
+    def _other_dask(self) -> str:
+        versions = "; ".join(sorted(self.other_dask))
+        return (
+            f" The likely cause is that Dask is {versions}. Install one version everywhere."
+            if versions
+            else ""
+        )
 
     def _result(self, future: Any) -> Any:
         from distributed import KilledWorker
@@ -180,7 +212,7 @@ class _Cluster:
         except KilledWorker:
             raise InputError(
                 f"scheduler = {self.address}: every worker that tried one piece of work died. "
-                f"Look in their logs, and give them more memory. {_RESUME}"
+                f"Look in their logs, and give them more memory.{self._other_dask()} {_RESUME}"
             ) from None
         except Exception as error:
             if self.client.status == "running" and not isinstance(error, OSError | CancelledError):

@@ -19,7 +19,7 @@ LINE = "line in file"  # has spaces, so no normalised heading can clash with it
 _SAMPLE_BYTES = MEGABYTE
 _SAMPLE_ROWS = 200
 _BATCH_CHARACTERS = 16 * MEGABYTE
-_GROUPED = re.compile(r"\s*([1-9]\d{0,2})[.,](?!000)(\d{3})\s*")
+_GROUPED = re.compile(r"\s*([1-9]\d{0,2})[.,](\d{3})\s*")
 
 
 @dataclass(frozen=True)
@@ -157,11 +157,14 @@ def parse_column(
     others = cells.filter(plain.is_null()).drop_nulls().unique(maintain_order=True).to_list()
     shown = decimal_marks_shown(others) or set(dialect.decimal_marks if dialect else ())
     mark = choose_decimal_mark(shown, dialect.separator if dialect else ",")
+    # A column written with three decimals, as 1.000 and 17.000 are, has them in every cell.
+    typed = [text.rstrip()[-4:] for text in others if not is_missing(text)] if whole else []
+    is_padded = len(typed) > 1 and set(typed) <= {".000", ",000"} and plain.null_count() == len(plain)
     values = {}
     for text in others:
         try:
             if whole and (grouped := _GROUPED.fullmatch(text)):
-                values[text] = float(grouped[1] + grouped[2])
+                values[text] = float(grouped[1] + ("" if is_padded else grouped[2]))
             elif not is_missing(text):
                 values[text] = parse_number(text, decimal_mark=mark)
         except InputError as error:

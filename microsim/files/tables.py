@@ -19,7 +19,7 @@ from microsim.files.header import (
 )
 from microsim.files.numbers import decimal_marks_shown, is_missing, parse_number
 from microsim.files.text import FilePath, decode, detect_encoding, excerpt, read_bytes
-from microsim.files.workbook import StoredNumber, read_sheets
+from microsim.files.workbook import StoredNumber, Uncalculated, UnconfirmedNumber, read_sheets
 from microsim.limits import MAX_TABLE_BYTES, MAX_TABLE_CELLS, MAX_TITLE_LINES
 
 _NOTE = re.compile(r"#|\*|(?:sources?|notes?|data from database|last updated)\s*:", re.IGNORECASE)
@@ -39,11 +39,20 @@ class Row:
         return f"{self.path}, line {self.line}" + (f", column '{column}'" if column else "")
 
     def text(self, column: str) -> str:
-        return str(self.cells.get(column, ""))
+        return str(self._cell(column))
+
+    def _cell(self, column: str) -> str:
+        cell = self.cells.get(column, "")
+        if isinstance(cell, Uncalculated):
+            raise InputError(
+                f"{self.where(column)}: this is a formula that was never calculated, so it has no saved result. "
+                "Open the workbook in a spreadsheet, calculate it and save it."
+            )
+        return cell
 
     def number(self, column: str, *, percent: bool = False) -> float:
         """The cell as a finite number. '45%' is 0.45, or 45 with `percent=True`."""
-        cell = self.cells.get(column, "")
+        cell = self._cell(column)
         mark = "." if isinstance(cell, StoredNumber) else self._decimal_marks.get(column)
         try:
             return parse_number(cell, percent=percent, decimal_mark=mark)
@@ -94,6 +103,12 @@ def read_table(
     names = name_columns(header, required, optional, path)
     body = _body(records, names, separator, path)
     _warn_of_misspelling(names, known, optional, path)
+    doubtful = (line for line, cells in body for cell in cells if isinstance(cell, UnconfirmedNumber))
+    if first := next(doubtful, None):
+        caveat(
+            f"{path}, line {first}: no spreadsheet has calculated this workbook's formulas, so the results that were "
+            "stored with them are used. To be sure of them, open the workbook, calculate it and save it."
+        )
     filled = [
         (line, {name: cell for name, cell in zip(names, cells, strict=True) if name}) for line, cells in body
     ]
@@ -127,7 +142,7 @@ def _body(records: Iterator[Record], names: list[str], separator: str, path: Fil
     width = len(headings)
     body: list[Record] = []
     for line, typed in records:
-        cells = [cell if isinstance(cell, StoredNumber) else _trimmed(cell) for cell in typed]
+        cells = [cell if isinstance(cell, StoredNumber | Uncalculated) else _trimmed(cell) for cell in typed]
         if not any(cells) or _is_note(cells, width) or _repeats(cells, headings):
             continue
         # A workbook leaves out empty cells. In text, any of a short row's cells might be the lost one.

@@ -1,13 +1,12 @@
 """A folder of results that belong together."""
 
 import os
-import tempfile
 from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
 
 from microsim.errors import InputError
-from microsim.files.atomic import atomic_path
+from microsim.files.atomic import atomic_path, scratch_folder
 
 
 def check_folder(folder: Path, *names: str) -> None:
@@ -19,9 +18,9 @@ def check_folder(folder: Path, *names: str) -> None:
                     f"{folder / name}: this is a folder, where a file must go. Choose another place."
                 )
         existing = next(place for place in (folder, *folder.parents) if os.path.lexists(place))
-        with tempfile.TemporaryDirectory(dir=existing, prefix=".") as trial:
+        with scratch_folder(existing) as trial:
             for part in folder.relative_to(existing).parts:
-                Path(trial, part).mkdir(exist_ok=True)  # the name may be too long, or not allowed
+                (trial / part).mkdir(exist_ok=True)  # the name may be too long, or not allowed
     except OSError as error:
         raise InputError(
             f"{folder}: results cannot be written there ({error.strerror}). Give a folder that you may write to."

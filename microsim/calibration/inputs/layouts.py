@@ -2,9 +2,10 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from microsim.calibration.inputs.published import published
-from microsim.errors import InputError
+from microsim.errors import InputError, caveat
 from microsim.files.numbers import is_missing
 from microsim.files.tables import Row, Table, read_table
 from microsim.files.text import FilePath, excerpt
@@ -46,6 +47,8 @@ def read_entries(path: FilePath, indicators: Collection[str]) -> tuple[list[Entr
     sources = [column for column in _SOURCE if column in table.columns]
     rows = [row for row in table if naming not in _PUBLISHED or _is_known(row.text(naming), indicators)]
 
+    _warn_of_blanks_below_names(rows, population)
+
     def entries(row: Row) -> Iterator[Entry]:
         source = " ".join(filter(None, map(row.text, sources)))
         for column in columns:
@@ -83,6 +86,17 @@ def _population_column(table: Table, is_dated: bool) -> str:
     return (
         column if column == "population" or is_dated or len({row.text(column) for row in table}) > 1 else ""
     )
+
+
+def _warn_of_blanks_below_names(rows: list[Row], column: str) -> None:
+    """Merged cells that are saved as CSV leave each name in its first row only."""
+    pairs = pairwise(rows)
+    blanks = {above.text(column): row for above, row in pairs if above.text(column) and not row.text(column)}
+    if len(blanks) > 1:
+        caveat(
+            f"{next(iter(blanks.values())).where(column)}: this row and others name no population, so they hold "
+            "for all. If they belong to the population above them, repeat its name in each row."
+        )
 
 
 def _columns_of_figures(table: Table, naming: str, indicators: Collection[str]) -> list[str]:

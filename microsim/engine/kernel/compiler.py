@@ -1,9 +1,6 @@
 """How kernel functions are compiled and cached."""
 
 import hashlib
-import os
-import sys
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -11,6 +8,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+
+from microsim.engine.kernel.disk_cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,7 +33,7 @@ def step(function: Function) -> Function:
 
 def entry_point(function: Function) -> Function:
     """A function that Python calls. It is cached on disk where that is possible."""
-    folder = _cache_folder()
+    folder = cache_folder(fingerprint())
     if folder is None:
         return cast(Function, numba.njit(**_OPTIONS)(function))
     usual = numba.config.CACHE_DIR
@@ -50,17 +49,10 @@ def fingerprint() -> str:
     """Changes with any source of the kernel. Numba's own check misses edits to a callee in another file."""
     digest = hashlib.sha256(f"{numba.__version__} {np.__version__}".encode())
     for source in _SOURCES:
-        digest.update(source.read_bytes())
+        digest.update(source_bytes(source))
     return digest.hexdigest()[:16]
 
 
-def _cache_folder() -> Path | None:
-    try:
-        usual = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
-        root = os.environ.get("MICROSIM_CACHE") or Path(usual or Path.home() / ".cache") / "microsim"
-        folder = Path(root) / fingerprint()
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except (OSError, RuntimeError):
-        return None
-    return folder
+def source_bytes(file: Path) -> bytes:
+    """The same in a checkout with Windows line ends."""
+    return file.read_bytes().replace(b"\r\n", b"\n")
