@@ -9,6 +9,7 @@ import argparse
 import datetime
 import io
 import random
+import re
 import resource
 import signal
 import sys
@@ -77,7 +78,12 @@ def saved(text, rng):
 
 
 def table(path, rng):
-    path.write_bytes(saved(rng.choice(TABLES), rng))
+    """Half of the cases keep the table's shape, so that they reach the checks on its figures."""
+    text = rng.choice(TABLES)
+    cells = re.split(rb"([,;\t\n])", text.encode())
+    for _ in range(rng.choice((1, 2))):
+        cells[2 * rng.randrange(len(cells) // 2)] = rng.choice(rng.choice((PIECES, cells[::2], [b"", b"0"])))
+    path.write_bytes(b"".join(cells) if rng.random() < 0.5 else saved(text, rng))
     gather(path)
 
 

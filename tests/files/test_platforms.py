@@ -13,7 +13,8 @@ import pytest
 import microsim
 from microsim import InputError
 from microsim.engine import build, cluster
-from microsim.engine.kernel.disk_cache import cache_folder
+from microsim.engine.disk_cache import cache_folder
+from microsim.engine.kernel.compiler import fingerprint
 from microsim.files.dialect import parse_column
 from microsim.report.folder import check_folder
 
@@ -68,6 +69,14 @@ def test_windows_line_ends_make_the_same_build(tmp_path):
     script = "import microsim.engine as e; print(e.__file__); print(e.build())"
     place, theirs = python("-c", script, folder=tmp_path).splitlines()
     assert (Path(place).is_relative_to(tmp_path), theirs) == (True, build())
+
+
+def test_the_kernel_is_compiled_again_for_its_own_constants_only(monkeypatch):
+    usual = fingerprint.__wrapped__()
+    monkeypatch.setattr("microsim.limits.MAX_ARMS", 3)
+    assert fingerprint.__wrapped__() == usual
+    monkeypatch.setattr("microsim.scenario.policy.POSTPARTUM_MONTHS", 3)
+    assert fingerprint.__wrapped__() != usual
 
 
 def test_a_folder_that_denies_access_is_tried_once(tmp_path, monkeypatch):

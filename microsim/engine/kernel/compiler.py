@@ -1,28 +1,26 @@
 """How kernel functions are compiled and cached."""
 
 import hashlib
+import re
 from collections.abc import Callable
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 
-from microsim.engine.kernel.disk_cache import cache_folder
+from microsim.engine.disk_cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The kernel allocates nothing, and counting references to its arrays would cost more than its arithmetic.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
-_PACKAGE = Path(__file__).parents[2]
-_SOURCES = (
-    *sorted(Path(__file__).parent.glob("*.py")),
-    *(
-        _PACKAGE / name
-        for name in ("engine/layout.py", "scenario/keys.py", "scenario/policy.py", "limits.py")
-    ),
-)
+_KERNEL = Path(__file__).parent
+_SOURCES = (*sorted(_KERNEL.glob("*.py"), key=Path.as_posix), _KERNEL.parent / "layout.py")
+# What those take from other parts of the package, all of which must be constants.
+_BORROWED = re.compile(r"^from (microsim\.(?!engine\b)[\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def step(function: Function) -> Function:
@@ -46,10 +44,16 @@ def entry_point(function: Function) -> Function:
 
 @cache
 def fingerprint() -> str:
-    """Changes with any source of the kernel. Numba's own check misses edits to a callee in another file."""
+    """Changes with any source or constant of the kernel. Numba's own check misses edits in another file."""
     digest = hashlib.sha256(f"{numba.__version__} {np.__version__}".encode())
     for source in _SOURCES:
-        digest.update(source_bytes(source))
+        code = source_bytes(source)
+        digest.update(code)
+        for module, names in _BORROWED.findall(code.decode()):
+            constants = [
+                getattr(import_module(module), name) for name in re.findall(r"\w+", names.split("#")[0])
+            ]
+            digest.update(repr(constants).encode())
     return digest.hexdigest()[:16]
 
 
