@@ -38,4 +38,6 @@ def unmet_need(her: Woman, month: int) -> tuple[int, int, int]:
     lapses = min(infecund, wants_soon_from(her) if her.intention == Intention.LATER else FOREVER)
     # DHS takes a woman in union to be exposed, and asks the others when they last had sex.
     counts = her.in_union | (her.exposed & (not her.paused) & (month >= her.sex_from))
-    return (need_of(her.intention) if counts else Need.NONE.value), lapses, infecund
+    # A woman who is undecided does not say that she wants no more, and so has a need for spacing.
+    need = Need.SPACING.value if her.undecided else need_of(her.intention)
+    return (need if counts else Need.NONE.value), lapses, infecund

@@ -169,7 +169,7 @@ def _use(her: Woman, rates: Rates, cell: Cell, book: Book, month: int, until: in
     her.need = Need.NONE.value
     spend_in(book, Status.USING + her.method, _setting(her, first), first, month)
     spend(book, OVERLAP, first, month if first < her.fecund_from else first)
-    limits = (her.plan == Plan.LIMITING) | method.permanent
+    limits = ((her.plan == Plan.LIMITING) & (not her.undecided)) | method.permanent
     spend(book, Lived.LIMITING + her.in_union, first, month if limits else first)
     return month, conceives
 
