@@ -7,13 +7,17 @@ PYTEST = $(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder
 # Without this, every worker would compile the kernel for itself.
 COMPILE = $(BIN)/python -c "import microsim; microsim.run('textbook', women=1).histories(1)"
 
-.PHONY: demo explore test test-slow test-all compile lint benchmark
+.PHONY: demo explore docs test test-slow test-all compile lint benchmark
 
 demo: .venv/base.installed
 	$(BIN)/microsim run runs/kenya-unmet-need.toml --out out
 
 explore: .venv/explore.installed
 	$(BIN)/microsim explore
+
+docs: .venv/docs.installed
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/manual
+	@echo "Open build/manual/index.html"
 
 test: .venv/test.installed
 	$(COMPILE)
