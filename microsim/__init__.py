@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from microsim.errors import InputError, MicrosimWarning
     from microsim.measures.histories import Histories
     from microsim.report import plot, plot_sweep, write_report
+    from microsim.runs.causes import explain_fertility
     from microsim.runs.running import Run, open_run, run
     from microsim.scenario import Scenario, load
     from microsim.sweeps import Sweep, run_draws, sweep
@@ -29,6 +30,7 @@ _HOMES = {
     "errors": ("InputError", "MicrosimWarning"),
     "measures.histories": ("Histories",),
     "report": ("plot", "plot_sweep", "write_report"),
+    "runs.causes": ("explain_fertility",),
     "runs.running": ("Run", "open_run", "run"),
     "scenario": ("Scenario", "load"),
     "synthetic": ("Survey", "survey"),
@@ -37,9 +39,9 @@ _HOMES = {
 }
 __all__ = [
     "Fit", "Histories", "InputError", "Lives", "MicrosimWarning", "Run", "Scenario", "Survey", "Sweep", "Validation",
-    "__version__", "calibrate", "check_formula", "check_papers", "formulas", "indicators", "list_populations", "load",
-    "open_run", "plot", "plot_sweep", "published_biases", "run", "run_draws", "survey", "sweep", "validate",
-    "write_report",
+    "__version__", "calibrate", "check_formula", "check_papers", "explain_fertility", "formulas", "indicators",
+    "list_populations", "load", "open_run", "plot", "plot_sweep", "published_biases", "run", "run_draws", "survey",
+    "sweep", "validate", "write_report",
 ]  # fmt: skip
 
 

@@ -84,6 +84,7 @@ def _range(key: str, parts: list[str]) -> Axis:
 def changes_at(scenario: Scenario, axes: Sequence[Axis], values: Sequence[Any]) -> dict[str, Any]:
     """What `Scenario.change` needs to reach one point."""
     changes: dict[str, Any] = {}
+    factors: dict[str, float] = {}
     for axis, value in zip(axes, values, strict=True):
         if axis.key.startswith(_POLICY):
             policies = changes.setdefault(
@@ -95,7 +96,22 @@ def changes_at(scenario: Scenario, axes: Sequence[Axis], values: Sequence[Any]) 
         if twice := own.keys() & changes.keys():
             raise InputError(f"{axis.key}: {min(twice)} is varied twice. Keep one of them.")
         changes |= own
-    return changes
+        factors |= dict.fromkeys(own, value) if axis.key.endswith(SCALED) else {}
+    return changes | _trend_kept(scenario, changes, factors)
+
+
+def _trend_kept(
+    scenario: Scenario, changes: Mapping[str, Any], factors: Mapping[str, float]
+) -> dict[str, Any]:
+    """A value that is written replaces its key's trend, but one that is multiplied must keep it."""
+    trend = scenario.trend
+    if not trend or not factors.keys() & {*trend.shifts, *trend.values}:
+        return {}
+    kept = scenario.change({path: value for path, value in changes.items() if path not in factors}).trend
+    layer = (kept or trend).plain()
+    for path in factors.keys() & layer.get("values", {}).keys():
+        layer["values"][path] = _times(layer["values"][path], factors[path])
+    return {"layers": {"trend": layer}}
 
 
 def _set_in_policy(policies: list[dict[str, Any]], key: str, value: Any) -> None:

@@ -109,14 +109,22 @@ def test_groups_and_lives_of_a_fitted_file(client):
     assert "<img" in parts["history"]
 
 
-def test_history_draws_the_model_through_dated_targets(monkeypatch):
+def test_history_draws_the_model_through_dated_targets():
     rows = [
-        (year, "tfr", "all", value, value + 0.1) for year, value in ((2010, 4.0), (1990, 6.0), (2000, 5.0))
+        {
+            "year": year,
+            "indicator": "tfr",
+            "group": "all",
+            "value": value,
+            "target": value + 0.1,
+            "tolerance": 0.1,
+        }
+        for year, value in ((2010, 4.0), (1990, 6.0), (2000, 5.0))
     ]
-    targets = pl.DataFrame(rows, ["year", "indicator", "group", "value", "target"], orient="row")
-    monkeypatch.setattr(microsim.Fit, "targets", targets)
-    (gallery,) = (block for block in history_blocks(microsim.load(FITTED)) if isinstance(block, Gallery))
-    model, data = gallery.figures[0].figure.axes[0].lines
+    fitted = microsim.load(FITTED)
+    blocks = history_blocks(fitted.change(fit={**fitted.fit, "targets": rows}))
+    (gallery,) = (block for block in blocks if isinstance(block, Gallery))
+    data, model = gallery.figures[0].figure.axes[0].lines
     assert model.get_xydata().tolist() == [[1990, 6], [2000, 5], [2010, 4]]
     assert data.get_ydata().tolist() == [6.1, 5.1, 4.1]
 

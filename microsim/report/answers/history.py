@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 
 import polars as pl
-from matplotlib.ticker import MaxNLocator
 
 from microsim.calibration.fit import Fit
 from microsim.errors import InputError
+from microsim.report.fits.series import main_group, series_of
+from microsim.report.fits.series_figures import through_the_data
 from microsim.report.page import Block, BulletList, Figure, Gallery, Heading, Paragraph
 from microsim.report.panel import add_legend, panel
 from microsim.report.style import BLUE, VERMILION
 from microsim.report.words import label
-from microsim.results import AGE_BANDS, ALL
+from microsim.results import AGE_BANDS
 from microsim.scenario import Scenario
 
 _BY_YEAR, _BY_AGE = ("tfr", "mcpr", "cpr", "unmet_need"), ("asfr", "mcpr")
-_GROUPS = {ALL: "", "in_union": " in union"}
 
 
 def history_blocks(scenario: Scenario) -> Iterator[Block]:
@@ -29,7 +29,7 @@ def history_blocks(scenario: Scenario) -> Iterator[Block]:
     except InputError as damage:
         yield Paragraph(str(damage))
         return
-    drawn = list(_by_year(targets))
+    drawn = list(_by_year(scenario))
     if not drawn:
         yield Paragraph("This population was fitted to figures for one date, so it has no history to show.")
     yield Gallery(drawn or list(_by_age(targets)))
@@ -45,12 +45,12 @@ def history_blocks(scenario: Scenario) -> Iterator[Block]:
         yield BulletList(fit.warnings)
 
 
-def _by_year(targets: pl.DataFrame) -> Iterator[Figure]:
+def _by_year(scenario: Scenario) -> Iterator[Figure]:
+    series = series_of(scenario.fit)
     for indicator in _BY_YEAR:
-        for group, among in _GROUPS.items():
-            rows = targets.filter(pl.col("year").is_not_null(), indicator=indicator, group=group).sort("year")
-            if rows.height > 1:
-                yield _figure(rows, "year", label(indicator).name, label(indicator).unit + among)
+        if (group := main_group(series, indicator)) and len(series[indicator, group]) > 1:
+            drawn = through_the_data(scenario, indicator, group, series[indicator, group])
+            yield Figure(drawn, f"{label(indicator)} by year: the model beside the published figures")
 
 
 def _by_age(targets: pl.DataFrame) -> Iterator[Figure]:
@@ -58,18 +58,16 @@ def _by_age(targets: pl.DataFrame) -> Iterator[Figure]:
     for indicator in _BY_AGE:
         rows = latest.filter(pl.col("group").str.contains(r"^\d\d-\d\d$"), indicator=indicator).sort("group")
         if 1 < rows.height <= len(AGE_BANDS):
-            yield _figure(rows, "group", f"{label(indicator).name} by age", label(indicator).unit)
+            yield _figure(rows, f"{label(indicator).name} by age", label(indicator).unit)
 
 
-def _figure(rows: pl.DataFrame, along: str, title: str, unit: str) -> Figure:
+def _figure(rows: pl.DataFrame, title: str, unit: str) -> Figure:
     figure, axes = panel(title, unit)
-    places = rows[along].to_list()
+    places = rows["group"].to_list()
     (model,) = axes.plot(places, rows["value"].to_numpy(), color=BLUE, marker=".", markersize=3)
     (data,) = axes.plot(
         places, rows["target"].to_numpy(), "o", color=VERMILION, fillstyle="none", markersize=5
     )
-    if along == "year":
-        axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
     axes.set_ylim(0, 1.1 * axes.dataLim.y1 or 1)
     add_legend(figure, [(model, "The model"), (data, "Surveys and estimates")])
     return Figure(figure, f"{title}, {unit}: the model beside the published figures")

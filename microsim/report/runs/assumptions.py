@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
+from microsim.engine import Grid
 from microsim.measures.indicators import MEASURES
 from microsim.report.page import Block, BulletList, Heading, Paragraph, Preformatted, Table
 from microsim.report.runs.results import Results
@@ -52,6 +54,19 @@ def _values(scenario: Scenario, path: str) -> list[Any]:
     ]
 
 
+def _in_the_run(scenario: Scenario, path: str) -> str:
+    """A key that the trend moves is given as the trend leaves it, in the run's first year and its last."""
+    trend = scenario.followed_trend
+    if not trend or path not in (*trend.shifts, *trend.values):
+        return _brief(_values(scenario, path))
+    undated = {key: value for key, value in scenario.settings.items() if key != "years"}
+    said = []
+    for year in dict.fromkeys(scenario.years or [scenario["period"]]):
+        rates = Grid(replace(scenario, settings={**undated, "period": year})).rate(path)
+        said.append(f"{_brief(rates.ravel().tolist())} in {year}")
+    return "; ".join(said)
+
+
 def _source(scenario: Scenario, path: str) -> str:
     return (source_of(scenario.sources, path) or NO_SOURCE).strip().rstrip(".")
 
@@ -98,7 +113,7 @@ def _fitted_targets(record: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
                 "group": "all",
                 "target": int() | float(),
                 "value": int() | float(),
-            } if name in MEASURES:
+            } if "year" not in row and name in MEASURES:
                 yield (
                     str(label(name)),
                     *(number(row[side], label(name).decimals or 0) for side in ("target", "value")),
@@ -145,7 +160,7 @@ def assumptions(results: Results) -> Iterator[Block]:
     rows = [
         (
             name,
-            _brief(_values(scenario, path)),
+            _in_the_run(scenario, path),
             "Assumption: there is no figure"
             if results.withheld and path in ABORTION_KEYS
             else _for_groups(scenario, path, origins.get(_source(scenario, path), NO_SOURCE)),

@@ -11,6 +11,7 @@ from microsim.results import ALL
 from microsim.runs.running import changes_of
 from microsim.scenario import Scenario
 from microsim.scenario.policy import Change, Scope
+from microsim.scenario.rates import YearPath
 from microsim.scenario.scenario import changed_since_fit
 
 _MOST_NAMED = 4
@@ -59,12 +60,16 @@ def _on_assumed_abortion(results: Results, changes: tuple[Change, ...]) -> Itera
 
 
 def _population_year(results: Results) -> Iterator[str]:
-    year = results.scenario.settings.get("population.year")
+    year, women = results.scenario.settings.get("population.year"), results.scenario.real_women
+    if isinstance(women, YearPath):
+        year = women.years[-1]
+        if not results.years or results.years[1] <= year:
+            return
     if not (results.has_counts and year):
         return
     if not results.years:
         yield f"The number of women is that of {year}."
-    elif results.years[0] > year:
+    elif results.years[0] > year or isinstance(women, YearPath):
         yield f"The number of women is projected from {year}, with no migration."
 
 

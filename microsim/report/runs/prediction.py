@@ -84,6 +84,8 @@ def predict(results: Results, arm: str) -> Prediction:
 def _settings(results: Results, arm: str) -> Mapping[str, Any]:
     if results.years:
         raise NoPredictionError("it describes one cohort, and this run covers calendar years")
+    if results.scenario.followed_trend:
+        raise NoPredictionError("a trend moves its inputs")
     if results.scenario.groups:
         raise NoPredictionError("women belong to different groups")
     settings = results.scenario.settings

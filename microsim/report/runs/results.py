@@ -3,16 +3,18 @@
 import copy
 import math
 from collections.abc import Iterable
+from functools import cached_property
 
 import polars as pl
 
 from microsim.report.estimate import Estimate
+from microsim.report.fits.series import Series, series_of
+from microsim.report.trend_notes import moves
 from microsim.report.unknowns import OF_ABORTION, lacks_abortion_figure
 from microsim.report.words import label
 from microsim.results import AGE_BANDS, ALL, BASELINE
 from microsim.runs.running import Run, changes_of
 from microsim.scenario.policy import Scope
-from microsim.scenario.rates import YearPath, tables_within
 
 
 class Results:
@@ -140,17 +142,27 @@ class Results:
     @property
     def has_counts(self) -> bool:
         """Whether counts are of real women."""
-        return "population.women" in self.scenario.settings
+        return self.scenario.real_women is not None
 
     @property
     def has_errors(self) -> bool:
         return self.run.table["se"].is_not_null().any()
 
     @property
-    def has_paths(self) -> bool:
-        """Whether any rate of the baseline changes by calendar year."""
-        layers = [self.scenario.settings, *(group.settings for group in self.scenario.groups.values())]
-        return any(isinstance(table, YearPath) for layer in layers for table in tables_within(dict(layer)))
+    def moves(self) -> bool:
+        """Whether the run has several years, between which the baseline's rates change."""
+        return self.years is not None and self.years[0] < self.years[1] and moves(self.scenario)
+
+    @cached_property
+    def series(self) -> Series:
+        return series_of(self.scenario.fit)
+
+    @cached_property
+    def causes(self) -> dict[str, Estimate]:
+        """Of the change in the baseline's fertility over the run. They are simulated on first use."""
+        from microsim.runs.causes import explain_fertility
+
+        return {cause: Estimate(*change) for cause, *change in explain_fertility(self.run, threads=1).rows()}
 
     @property
     def draws(self) -> int:

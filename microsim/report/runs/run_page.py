@@ -85,6 +85,33 @@ def _charts(results: Results) -> Iterator[Block]:
     )
 
 
+def _baseline_in_time(results: Results) -> Iterator[Block]:
+    names = figure_names(results)
+    if beside := [name for name in names if name.endswith("-and-data")]:
+        yield Heading("The baseline beside the data")
+        yield _figures(results, beside)
+        yield Paragraph(
+            "The model was fitted to these figures, so agreement does not show that it predicts well. This run "
+            "differs from the fit by simulation noise, and by whatever the scenario changes.",
+            note=True,
+        )
+    if "causes" in names:
+        yield Heading("Why the baseline's fertility changes")
+        yield Paragraph(sentences.why_fertility_changes(results))
+        yield _figures(results, ["causes"])
+        yield from _tables(tables.why_fertility_changes(results))
+        assumed = " There is no figure for abortion, so its part is an assumption." * bool(results.withheld)
+        yield Paragraph(
+            "To find a cause's part, simulated women live whole lives at the first year's rates, and again with "
+            "that cause at the last year's. Wishes for children act through contraception and abortion, so "
+            "“Contraception” is only the change in use among women with the same wishes. Insusceptibility is the "
+            "time after a birth without periods or without sex. “Timing” is what the causes leave: a change takes "
+            "years to reach all ages, and births that are put off lower a year's rate. This explains the model's "
+            f"fertility. Other mixes of causes may fit the same figures.{assumed}",
+            note=True,
+        )
+
+
 def _lives(results: Results) -> Iterator[Block]:
     yield Heading("A few lives")
     if "life-lines" not in figure_names(results):
@@ -154,7 +181,7 @@ def _closed_form(results: Results) -> Iterator[Block]:
 
 def report_page(run: Run) -> str:
     results = Results(run)
-    sections = (_findings, _charts, _lives, _numbers, _closed_form, assumptions)
+    sections = (_findings, _charts, _baseline_in_time, _lives, _numbers, _closed_form, assumptions)
     blocks = [block for section in sections for block in section(results)]
     return render_page(
         run.scenario.title, f"{sentences.origin(results)} {sentences.extent(results)}.", blocks

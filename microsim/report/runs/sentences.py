@@ -9,7 +9,8 @@ from microsim.policies import describe
 from microsim.report.estimate import Estimate
 from microsim.report.runs import cautions
 from microsim.report.runs.results import Results
-from microsim.report.runs.tables import IN_UNION, OUTCOMES
+from microsim.report.runs.tables import IN_UNION, OUTCOMES, causes_of_change
+from microsim.report.trend_notes import about_time
 from microsim.report.words import (
     decimals_for,
     label,
@@ -22,7 +23,7 @@ from microsim.report.words import (
 )
 from microsim.results import ALL
 from microsim.runs.running import changes_of
-from microsim.scenario import Scenario
+from microsim.scenario import Scenario, Trend
 from microsim.scenario.policy import Policy
 
 # The subject of each sentence, and what follows its numbers.
@@ -54,7 +55,8 @@ def extent(results: Results) -> str:
     scenario = results.scenario
     women = plural(scenario.women, "simulated woman", "simulated women")
     arms = f" in each of {len(results.run.arms)} arms" if results.policies else ""
-    return f"{women}{arms},{results.period() or ' as one cohort'}; seed {scenario.seed}"
+    rates = f" at the rates of {scenario['period']}" if "period" in scenario.settings else ""
+    return f"{women}{arms},{results.period() or ' as one cohort'}{rates}; seed {scenario.seed}"
 
 
 def origin(results: Results) -> str:
@@ -63,6 +65,9 @@ def origin(results: Results) -> str:
     if not fit:
         return "The population is not fitted to any country's data."
     figures = f"figures for {fit['year']}" if "year" in fit else "data"
+    years = [point.year for points in results.series.values() for point in points]
+    if results.scenario.followed_trend and len(set(years)) > 1:
+        figures = f"figures for {min(years):.0f}-{max(years):.0f}"
     fitted = f"Based on {fit['population']}, fitted" if "population" in fit else "Fitted"
     return " ".join([f"{fitted} to {figures}.", *cautions.changes_since_fit(results.scenario)])
 
@@ -73,7 +78,9 @@ def what_it_does(results: Results, policy: Policy) -> str:
     brief = tuple(replace(change, set={}, scale={}) if change.note else change for change in changes)
     scenario = results.scenario
     in_groups = {path for group in scenario.groups.values() for path in group.settings}
-    baseline = {path: value for path, value in scenario.settings.items() if path not in in_groups}
+    trend = scenario.followed_trend or Trend()
+    varying = {*in_groups, *trend.shifts, *trend.values}
+    baseline = {path: value for path, value in scenario.settings.items() if path not in varying}
     return " ".join([*describe(policy, brief, baseline), *cautions.about_an_arm(results, policy.name)])
 
 
@@ -102,9 +109,7 @@ def baseline_findings(results: Results) -> list[str]:
     def count(indicator: str) -> str:
         return spoken(results.amount(indicator), three_digits(results.amount(indicator)))
 
-    years: Iterable[int | None] = (
-        dict.fromkeys(results.years) if results.years and results.has_paths else [None]
-    )
+    years: Iterable[int | None] = dict.fromkeys(results.years) if results.years and results.moves else [None]
     by_year = [_rates_found(results, year) for year in years]
     findings = [". ".join(map(_capital, filter(None, alike))) for alike in zip_longest(*by_year)]
     if pregnancies := results.amount("pregnancy_rate"):
@@ -121,6 +126,16 @@ def baseline_findings(results: Results) -> list[str]:
     if results.has_counts and counts:
         findings.append(f"there are {listed(counts)}{results.counted_over}")
     return [_sentence(finding) for finding in findings] or ["No simulated woman reached the age of 15."]
+
+
+def why_fertility_changes(results: Results) -> str:
+    assert results.years
+    first, last = (f"{number(results.amount('tfr', year=year), 2)} in {year}" for year in results.years)
+    *parts, _ = causes_of_change(results).items()
+    clear = sorted((part for part in parts if part[1].is_clear), key=lambda part: -abs(part[1].value))[:3]
+    named = [f"{name.lower()} ({number(change.value, 2, signed=True)})" for name, change in clear]
+    largest = f"The largest part{' is' if len(named) == 1 else 's are'} {listed(named)}." if named else ""
+    return f"Births per woman are {first} and {last}. {largest or 'No cause is larger than the simulation noise.'}"
 
 
 def _uncertainty(change: Estimate, decimals: int) -> str:
@@ -231,10 +246,7 @@ def notes(results: Results) -> list[str]:
             "parameters, with simulation noise taken out. It does not cover the model's form, or values that "
             "were not fitted. It is left out where noise hides it: simulate more women."
         )
-    if results.policies or results.years:
-        paths = ", apart from the rates that the scenario gives by year" if results.has_paths else ""
-        said.append(f"The baseline holds behaviour constant{paths}. It is not a forecast.")
-    return said
+    return [*said, *about_time(results.scenario)]
 
 
 def fit_caveats(scenario: Scenario) -> list[str]:

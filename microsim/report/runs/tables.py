@@ -16,6 +16,16 @@ _HEADLINES = (
 )
 OUTCOMES = ("births", "unintended_pregnancies", "abortions", "unsafe_abortions", "maternal_deaths")
 _COUNTS = (*OUTCOMES, "dalys", "new_users", "cyp", "direct_cost")
+_CAUSES = {
+    "union": "Unions and sex",
+    "wishes": "Wishes for children",
+    "contraception": "Contraception",
+    "abortion": "Abortion",
+    "insusceptibility": "Insusceptibility",
+    "other": "Other causes",
+    "timing": "Timing",
+    "total": "All together",
+}
 _LIVES = (
     *(
         (name, ALL)
@@ -105,7 +115,7 @@ def by_group(results: Results) -> list[Titled]:
 
 def over_time(results: Results) -> list[Titled]:
     """Where the baseline moves, an average over the run says little."""
-    if not results.years or results.years[0] == results.years[1] or not results.has_paths:
+    if not (results.years and results.moves):
         return []
     first, last = results.years
     step = 1 if last - first <= 6 else 5 if last - first <= 40 else 10
@@ -121,6 +131,21 @@ def over_time(results: Results) -> list[Titled]:
         for name, group in shown.values()
     ]
     return titled("Through time", ["Year", *shown], zip(map(str, years), *columns, strict=True))
+
+
+def causes_of_change(results: Results) -> dict[str, Estimate]:
+    """By name, with the total last. A cause whose keys do not move is left out."""
+    named = {_CAUSES[cause]: change for cause, change in results.causes.items() if change.value or change.se}
+    return {**named, _CAUSES["total"]: results.causes["total"]}
+
+
+def why_fertility_changes(results: Results) -> list[Titled]:
+    found = causes_of_change(results)
+    rows: list[list[Cell]] = [
+        [name, Number(change.value, 2, signed=True), span(change.interval, 2, signed=True)]
+        for name, change in found.items()
+    ]
+    return titled("Change in births per woman", ["Cause", "Change", "95% interval"], rows)
 
 
 def lives(results: Results) -> list[Titled]:

@@ -1,11 +1,15 @@
 """The tables and sentences that a sweep's terminal summary and its page share."""
 
+from dataclasses import replace
+
 from microsim.report.estimate import Estimate
 from microsim.report.runs.cautions import changes_since_fit
 from microsim.report.table import Cell, Number, Titled, estimated, titled
+from microsim.report.trend_notes import about_time
 from microsim.report.unknowns import NO_ABORTION_FIGURE, OF_ABORTION, lacks_abortion_figure
 from microsim.report.words import decimals_for, label, plural, three_digits
 from microsim.results import BASELINE
+from microsim.scenario import Scenario
 from microsim.sweeps import Response, Sweep
 
 MOST_LISTED = 40
@@ -77,6 +81,12 @@ def ranking_table(sweep: Sweep, arm: str) -> list[Titled]:
     return titled("What matters most", headings, rows if len(sweep.keys) > 1 else [])
 
 
+def _with_keys_replaced(sweep: Sweep) -> Scenario:
+    """A key that is given values loses its trend. One that is multiplied keeps it."""
+    assert sweep.scenario.trend
+    return replace(sweep.scenario, trend=sweep.scenario.trend.without(sweep.keys))
+
+
 def notes(sweep: Sweep) -> list[str]:
     shared = (
         "" if "seed" in sweep.keys else " Every point has the same seed, so their noise is partly shared."
@@ -94,7 +104,7 @@ def notes(sweep: Sweep) -> list[str]:
             "Rates are averages, and counts totals, over all the run's years, also those before a policy starts."
         )
     counted = any(label(indicator).decimals is None for indicator in sweep.indicators)
-    if counted and "population.women" not in (*sweep.scenario.settings, *sweep.keys):
+    if counted and sweep.scenario.real_women is None and "population.women" not in sweep.keys:
         said.append("The scenario has no population.women, so counts are not of real women.")
     elif counted and not dated:
         said.append("Counts are per year.")
@@ -102,4 +112,6 @@ def notes(sweep: Sweep) -> list[str]:
         said.append(NO_ABORTION_FIGURE)
     if not sweep.responses:
         said.append("These indicators have no row for all women. --format csv gives the rows that they have.")
+    if sweep.scenario.followed_trend and not {"trend", "period", "years"} & set(sweep.keys):
+        said += about_time(_with_keys_replaced(sweep))
     return [*said, *changes_since_fit(sweep.scenario)]

@@ -11,7 +11,7 @@ from microsim._version import __version__
 from microsim.errors import InputError, caveat, suggestion
 from microsim.files.text import FilePath
 from microsim.report.folder import check_folder, write_together
-from microsim.report.runs.figures import bars, life_lines, lines
+from microsim.report.runs.figures import bars, life_lines, lines, through_time
 from microsim.report.runs.results import Results
 from microsim.report.style import figure_bytes, save_figure
 from microsim.results import BASELINE
@@ -46,6 +46,14 @@ def _trend(indicator: str, shows: str, counted: bool = False) -> Plot:
     )
 
 
+def _beside_data(indicator: str, shows: str) -> Plot:
+    return Plot(
+        partial(through_time.beside_data, indicator),
+        f"{shows} by year: the baseline, and the figures that the population was fitted to",
+        partial(through_time.has_data, indicator),
+    )
+
+
 PLOTS = {
     "effects": Plot(bars.effects, "Percent change from the baseline", lambda results: results.policies),
     "fertility-by-age": _by_age("asfr", "Births"),
@@ -58,6 +66,19 @@ PLOTS = {
     "use-trend": _trend("mcpr", "Use of modern methods"),
     "unmet-need-trend": _trend("unmet_need", "Unmet need"),
     "maternal-deaths-trend": _trend("maternal_deaths", "Maternal deaths", counted=True),
+    "fertility-and-data": _beside_data("tfr", "The total fertility rate"),
+    "any-use-and-data": _beside_data("cpr", "Use of any method"),
+    "use-and-data": _beside_data("mcpr", "Use of modern methods"),
+    "unmet-need-and-data": _beside_data("unmet_need", "Unmet need"),
+    "causes": Plot(
+        through_time.causes,
+        "The change in the baseline's fertility, by cause",
+        lambda results: (
+            results.moves
+            and results.run.version == __version__
+            and all(results.level("tfr", year=year) for year in results.years or ())
+        ),
+    ),
     "method-mix": Plot(
         bars.method_mix,
         "The share of users on each method",
