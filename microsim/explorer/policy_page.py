@@ -10,8 +10,8 @@ from microsim.explorer import question as form
 from microsim.explorer.controls import Choice, Number, Query
 from microsim.explorer.populations import Populations
 from microsim.explorer.question import Question
-from microsim.explorer.reply import STEP, Reply, rough
-from microsim.report.answers import effect_blocks, figure_blocks, history_blocks, life_blocks
+from microsim.explorer.reply import STEP, Parts, Reply, rough
+from microsim.report.answers import detail_blocks, effect_blocks, figure_blocks, history_blocks, life_blocks
 from microsim.report.words import method_name
 from microsim.runs.running import Run
 from microsim.scenario import Scenario
@@ -22,6 +22,10 @@ _RUNS_KEPT = 4
 FOLLOW = Number("follow", "Policy to follow", 1, 1, form.MOST_POLICIES)
 BATCH = Number("batch", "Set of women", 1, 1, 99)
 DOWNLOADS = {"scenario.toml": "Scenario", "report.html": "Report"}
+
+
+def _numbers(run: Run, question: Question) -> Parts:
+    return {"answer": effect_blocks(run, question.population.cautions), "details": detail_blocks(run)}
 
 
 class PolicyPage:
@@ -54,17 +58,15 @@ class PolicyPage:
 
     def answer(self, query: Query, progress: Progress) -> Reply:
         question, step = Question.read(query, self._populations), STEP.read(query)
-        scenario, cautions = question.scenario(), question.population.cautions
+        scenario = question.scenario()
         sizes = [women for women in _ROUGH_WOMEN if _WORTH_A_STEP * women <= scenario.women]
         if step < len(sizes) and not self._kept(scenario):
             run = microsim.run(scenario, women=sizes[step], progress=progress)
-            return Reply(
-                {"answer": effect_blocks(run, cautions)}, rough(sizes[step], scenario.women), step + 1
-            )
+            return Reply(_numbers(run, question), rough(sizes[step], scenario.women), step + 1)
         run = self._run(scenario, progress)
         status = f"Answer from {scenario.women:,} women."
         if step <= len(sizes):
-            return Reply({"answer": effect_blocks(run, cautions)}, f"{status} Drawing…", len(sizes) + 1)
+            return Reply(_numbers(run, question), f"{status} Drawing…", len(sizes) + 1)
         followed = run.arms[1:][: FOLLOW.read(query)][-1:]
         parts = {
             "figures": figure_blocks(run),

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from microsim.explorer.controls import Number
 from microsim.report.page import Block
 
+Parts = Mapping[str, Iterable[Block]]  # by the id of the element that each fills
 STEP = Number("step", "Step", 0, 0, 9)
 
 
 @dataclass(frozen=True)
 class Reply:
-    parts: Mapping[str, Iterable[Block]]  # by the id of the element that each fills
+    parts: Parts
     status: str
     next_step: int | None = None  # to ask for, if more is to come
 

@@ -96,8 +96,9 @@ def test_groups_and_lives_of_a_fitted_file(client):
     query = client.load(FITTED.read_text("utf-8") + groups) | {"women": 2000, "first": 2025, "last": 2030}
     query |= {"p1.kind": "postpartum", "p1.amount": 100, "p1.start": 2026, "p1.group": "village"}
     assert '<option value="village" selected>' in client.ask("/", query).text
-    parts = client.replies("policies", query)[-1]["parts"]
-    cells = dict(re.findall(r">(town|village)</td>\s*<td[^>]*>([^<]*)", parts["figures"]))
+    numbers, drawn = client.replies("policies", query)
+    parts = numbers["parts"] | drawn["parts"]
+    cells = dict(re.findall(r">(town|village)</td>\s*<td[^>]*>([^<]*)", parts["details"]))
     assert (cells["town"][:3], cells["village"][0]) == ("0.0", "+")
     tables = re.findall(r"<table>.*?</table>", parts["lives"], re.DOTALL)
     assert len(tables) == 3

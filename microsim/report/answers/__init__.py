@@ -1,8 +1,16 @@
 """The explorer's answers, as blocks of a page."""
 
-from microsim.report.answers.effects import effect_blocks, figure_blocks
+from microsim.report.answers.effects import detail_blocks, effect_blocks, figure_blocks
 from microsim.report.answers.formula import YOURS, formula_blocks
 from microsim.report.answers.history import history_blocks
 from microsim.report.answers.lives import life_blocks
 
-__all__ = ["YOURS", "effect_blocks", "figure_blocks", "formula_blocks", "history_blocks", "life_blocks"]
+__all__ = [
+    "YOURS",
+    "detail_blocks",
+    "effect_blocks",
+    "figure_blocks",
+    "formula_blocks",
+    "history_blocks",
+    "life_blocks",
+]

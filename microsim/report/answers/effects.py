@@ -34,14 +34,20 @@ def effect_blocks(run: Run, cautions: Sequence[str]) -> Iterator[Block]:
         yield Paragraph(sentences.what_it_does(results, policy), note=True)
     if len(results.policies) > 1:
         yield from _side_by_side(results)
+    if not results.policies:
+        yield BulletList(sentences.baseline_findings(results))
+    warned = [warning[:1].upper() + warning[1:] for warning in (*cautions, *run.warnings)]
+    if warned := [*warned, *sentences.fit_caveats(results.scenario)]:
+        yield Callout("Take care", warned)
+
+
+def detail_blocks(run: Run) -> Iterator[Block]:
+    results = Results(run)
+    yield Callout("Before you quote a number", sentences.notes(results))
     if results.policies:
-        yield Heading("Without a policy", 3)
-    yield BulletList(sentences.baseline_findings(results))
-    warned = [warning[:1].upper() + warning[1:] for warning in (*cautions, *results.run.warnings)]
-    yield Callout(
-        "Before you quote a number",
-        [*warned, *sentences.fit_caveats(results.scenario), *sentences.notes(results)],
-    )
+        yield from _who_gains(results)
+        yield Heading("The baseline, without a policy")
+        yield BulletList(sentences.baseline_findings(results))
 
 
 def _differences(
@@ -84,8 +90,6 @@ def figure_blocks(run: Run) -> Iterator[Block]:
     yield Heading("Year by year" if trends.figures else "By age")
     yield trends if trends.figures else _gallery(results, ("fertility-by-age", "use-by-age"))
     yield Paragraph("Bands are 95% intervals for simulation noise. Some are too narrow to see.", note=True)
-    if results.policies:
-        yield from _who_gains(results)
 
 
 def _who_gains(results: Results) -> Iterator[Block]:

@@ -56,7 +56,8 @@ def life_blocks(run: Run, policies: Sequence[str], batch: int) -> Iterator[Block
             _side_by_side(without[woman], under[woman]), f"{title}, from the age at which her lives part"
         )
     yield Paragraph(
-        "These women were picked because the policy changes their lives. They are examples, not averages.",
+        "These women were picked because the policy changes their lives. They are examples, not averages: once "
+        "her lives part, chance may give a woman more pregnancies under a policy that lowers the total.",
         note=True,
     )
 
