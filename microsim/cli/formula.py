@@ -43,7 +43,7 @@ def formula(
     ] = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
-    """List, explain or evaluate the closed forms of five papers.
+    """List, explain or evaluate the closed forms of seven papers.
 
     Example: microsim formula tar y_r=20 i_b=2.5 i_a=1.25 u=0.5 e=0.9 p=0.5 itfr=2
     """

@@ -1,10 +1,12 @@
-"""The closed forms of five papers, independent of the simulation.
+"""The closed forms of seven papers, independent of the simulation.
 
 Arguments are given by name. Numbers may be arrays, which broadcast: one case gives a float and many give an
 array. A table is a mapping such as `{"pill": 0.6, "none": 0.4}`. Shares are proportions, never percentages.
 Outside its domain a formula raises `DomainError`, a kind of `microsim.InputError`. See docs/formulas.md.
 """
 
+from microsim.formulas.bongaarts import proximate_determinants, tfr_from_determinants, union_index
+from microsim.formulas.bongaarts_feeney import tempo_adjusted_tfr
 from microsim.formulas.bongaarts_johansson import (
     contraceptive_users,
     futures_group_prevalence,
@@ -90,16 +92,20 @@ __all__ = [
     "pregnancies_from_mix",
     "pregnancy_outcomes",
     "projected_method_mix",
+    "proximate_determinants",
     "relative_risks",
     "renewal_rates",
     "reproductive_years",
     "shift_to_modern",
     "tar",
     "tar_from_tfr",
+    "tempo_adjusted_tfr",
     "tfr",
+    "tfr_from_determinants",
     "tfr_from_tar",
     "trade_off",
     "un_prevalence",
+    "union_index",
     "unwanted_births",
     "unwanted_share_of_fertility",
     "use_within_intention",

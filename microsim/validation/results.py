@@ -1,4 +1,4 @@
-"""Run the three parts of the validation, and hold what they find."""
+"""Run the four parts of the validation, and hold what they find."""
 
 from dataclasses import dataclass, field
 
@@ -10,8 +10,9 @@ from microsim.validation.agreement.check import all_comparisons, check_agreement
 from microsim.validation.bias.published import FULL_SCALE, published_biases
 from microsim.validation.papers import check_papers
 from microsim.validation.papers.check import FAIL
+from microsim.validation.trends import trend_biases
 
-_FIRST_SHARE = 70  # percent of the work that comes before the biases
+_BIASES_FROM, _TRENDS_FROM = 60, 85  # percent of the work
 _COLUMNS = (
     "part", "paper", "source", "formula", "indicator", "case", "realism", "status", "published", "expected",
     "value", "se", "z", "z_limit", "bias_pct", "bias_low", "bias_high", "verdict", "note",
@@ -27,13 +28,14 @@ class Validation:
     bias: pl.DataFrame = field(repr=False)  # each formula under each realism
     seed: int
     full: bool
+    trends: pl.DataFrame = field(default_factory=pl.DataFrame, repr=False)  # formulas under each history
 
     @property
     def table(self) -> pl.DataFrame:
-        """All three parts. In `papers`, `value` is the formula's and `expected` the recomputed result."""
+        """All four parts. In `papers`, `value` is the formula's and `expected` the recomputed result."""
         papers = self.papers.with_columns(note=pl.coalesce("reason", "note"))
-        parts = {"papers": papers, "agreement": self.agreement, "bias": self.bias}
-        named = (frame.with_columns(part=pl.lit(part)) for part, frame in parts.items())
+        parts = {"papers": papers, "agreement": self.agreement, "bias": self.bias, "trend": self.trends}
+        named = (frame.with_columns(part=pl.lit(part)) for part, frame in parts.items() if frame.width)
         return pl.concat(named, how="diagonal").select(_COLUMNS)
 
     @property
@@ -65,7 +67,8 @@ def validate(
 
     scale, seed = FULL_SCALE if full else 1, load("textbook", {"seed": seed}).seed
     agreement = check_agreement(
-        all_comparisons(), scale=scale, seed=seed, threads=threads, progress=stage(0, _FIRST_SHARE)
+        all_comparisons(), scale=scale, seed=seed, threads=threads, progress=stage(0, _BIASES_FROM)
     )
-    bias = published_biases(full=full, seed=seed, threads=threads, progress=stage(_FIRST_SHARE, 100))
-    return Validation(check_papers(), agreement, bias, seed, full)
+    bias = published_biases(full=full, seed=seed, threads=threads, progress=stage(_BIASES_FROM, _TRENDS_FROM))
+    trends = trend_biases(scale, seed, threads, stage(_TRENDS_FROM, 100))
+    return Validation(check_papers(), agreement, bias, seed, full, trends)

@@ -167,6 +167,29 @@ EXAMPLES = {
         },
         {"state/limit": 0.3, "modern_use": 0.24, "traditional_use": 0.07, "non_use": 0.69},
     ),
+    "union-index": (
+        {"in_union": {"15-29": 0.4, "30-44": 0.8}, "marital_fertility": {"15-29": 300, "30-44": 100}},
+        {"c_m": 0.5},
+    ),
+    # 16 births fall to 8, to 4.544 and to 3.6352. Abortions avert 0.6 each.
+    "proximate-determinants": (
+        {"c_m": 0.5, "u": 0.5, "e": 0.8, "i": 6.5, "tar": 1, "tf": 16},
+        {"c_c": 0.568, "c_i": 0.8, "c_a": 3.0352 / 3.6352, "tfr": 3.0352},
+    ),
+    # The same population, from a year with 16 * 0.75 * 0.865 * 0.5 - 0.5 * 0.2 = 5.09 births.
+    "tfr-from-determinants": (
+        {"tfr0": 5.09, "c_m0": 0.75, "u0": 0.25, "e0": 0.5, "i0": 21.5, "tar0": 0.2}
+        | {"c_m": 0.5, "u": 0.5, "e": 0.8, "i": 6.5, "tar": 1},
+        {"tfr": 3.0352},
+    ),
+    "tempo-adjusted-tfr": (
+        {
+            "tfr": {"1": 0.72, "2": 0.55},
+            "age_before": {"1": 25, "2": 29},
+            "age_after": {"1": 25.4, "2": 28.8},
+        },
+        {"tempo_adjusted_tfr/1": 0.9, "tempo_adjusted_tfr/2": 0.5, "tempo_adjusted_tfr": 1.4},
+    ),
 }
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from microsim import write_report
 from microsim.report.validation import validation_figures as figures
-from microsim.validation import lives, results, validate
+from microsim.validation import lives, results, trends, validate
 from microsim.validation.agreement.check import all_comparisons
 from microsim.validation.bias import published
 from tests.browser import check_page
@@ -20,12 +20,21 @@ def shortened(monkeypatch):
     monkeypatch.setattr(results, "all_comparisons", lambda: few)
     monkeypatch.setattr(published, "published_claims", lambda: claims)
     monkeypatch.setattr(published, "_WOMEN", 500)
+    monkeypatch.setattr(trends, "HISTORIES", {"no change": {}})
+    monkeypatch.setattr(trends, "_WOMEN", 2000)
 
 
-def test_the_table_shows_three_parts_and_a_verdict(cli, shortened):
+def test_the_table_shows_four_parts_and_a_verdict(cli, shortened):
     done = cli("validate")
     assert done.code == 0
-    for text in ("1. Papers", "2. Formulas", "3. Where", "postpartum overlap", "PASS: all 962 published"):
+    for text in (
+        "1. Papers",
+        "2. Formulas",
+        "3. Where",
+        "4. Formulas",
+        "postpartum overlap",
+        "PASS: all 962 published",
+    ):
         assert text in done.out
 
 
@@ -34,7 +43,12 @@ def test_json_stands_alone_and_full_is_four_times_as_precise(cli, shortened):
         pl.DataFrame(json.loads(cli("validate", "--format", "json", *more).out), infer_schema_length=None)
         for more in ([], ["--full"])
     )
-    assert dict(default["part"].value_counts().rows()) == {"papers": 1008, "agreement": 2, "bias": 16}
+    assert dict(default["part"].value_counts().rows()) == {
+        "papers": 1008,
+        "agreement": 2,
+        "bias": 16,
+        "trend": 4,
+    }
     ratios = default.filter(part="agreement")["se"] / full.filter(part="agreement")["se"]
     assert (abs(np.log(ratios / 4)) < 4.5 / np.sqrt(31)).all()
 

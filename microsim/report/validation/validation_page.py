@@ -17,7 +17,13 @@ def write_report(result: Validation, path: FilePath) -> None:
     blocks: list[Block] = [Paragraph(tables.verdict(result))]
     if not result.passed:
         blocks.append(Table(tables.failures_table(result), "Checks that failed"))
-    blocks += [*_papers(result), *_agreement(result), *_bias(result), *_appendix(result.papers)]
+    blocks += [
+        *_papers(result),
+        *_agreement(result),
+        *_bias(result),
+        *_trends(result),
+        *_appendix(result.papers),
+    ]
     write_page(path, "Validation", command, blocks)
 
 
@@ -91,6 +97,13 @@ def _bias(result: Validation) -> Iterator[Block]:
     yield Figure(
         figures.biases(result.bias), "Each formula's bias under each realism.", "With 95% intervals."
     )
+
+
+def _trends(result: Validation) -> Iterator[Block]:
+    yield Heading(TITLES[3])
+    yield Paragraph(f"In each simulated history, behaviour changes steadily from 1975. {tables.TRENDS_NOTE}")
+    yield Table(tables.trends_table(result), "Bias in percent")
+    yield Paragraph(f"{tables.BIAS_NOTE} The population and the changes are assumptions.", note=True)
 
 
 def _appendix(papers: pl.DataFrame) -> Iterator[Block]:

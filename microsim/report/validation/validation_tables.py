@@ -12,10 +12,20 @@ PAPERS = {
     "collumbien-2004": "Collumbien et al. 2004",
 }
 PAPER_NAME = pl.col("paper").replace(PAPERS)
-TITLES = ("1. Papers against formulas", "2. Formulas against the simulation", "3. Where the formulas break")
+TITLES = (
+    "1. Papers against formulas",
+    "2. Formulas against the simulation",
+    "3. Where the formulas break",
+    "4. Formulas through time",
+)
 BIAS_NOTE = (
     "Bias is 100 (formula / simulated - 1), with its 95% margin of sampling error. It holds for these "
     "populations only, and is no part of the verdict."
+)
+TRENDS_NOTE = (
+    "Bongaarts's indices give the TFR of 2008-12, either from a total fecundity of 15.3 (level) or from the TFR of "
+    "1998-2002 (change). The TFR of 2003-07, with and without Bongaarts and Feeney's adjustment, is compared with "
+    "that of women who live their whole lives at the behaviour of 2005."
 )
 
 
@@ -71,10 +81,10 @@ def bias_text(row: dict) -> str:
     return f"{round(row['bias_pct'], 1) + 0.0:+.1f} ± {max(margin, 0.1):.1f}"
 
 
-def bias_table(bias: pl.DataFrame) -> pl.DataFrame:
+def bias_table(bias: pl.DataFrame, rows: str = "realism") -> pl.DataFrame:
     """A row for each realism, and a column of percentages for each formula."""
     cells = bias.with_columns(cell=pl.Series([bias_text(row) for row in bias.iter_rows(named=True)]))
-    return cells.pivot("title", index="realism", values="cell")
+    return cells.pivot("title", index=rows, values="cell")
 
 
 def bias_tables(result: Validation) -> list[pl.DataFrame]:
@@ -82,6 +92,10 @@ def bias_tables(result: Validation) -> list[pl.DataFrame]:
     table = bias_table(result.bias)
     half = (table.width + 1) // 2
     return [table[:, :half], table.select("realism", *table.columns[half:])]
+
+
+def trends_table(result: Validation) -> pl.DataFrame:
+    return bias_table(result.trends, "case").rename({"case": "history"})
 
 
 def failures_table(result: Validation) -> pl.DataFrame:

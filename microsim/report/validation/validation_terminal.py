@@ -17,6 +17,7 @@ def print_validation(result: Validation, format: Format) -> None:
         (tables.agreement_table(result), tables.TITLES[1], [tables.agreement_note(result)]),
         (first, f"{tables.TITLES[2]}: bias in percent", []),
         (second, "", [tables.BIAS_NOTE]),
+        (tables.trends_table(result), f"{tables.TITLES[3]}: bias in percent", [tables.TRENDS_NOTE]),
     ]
     if not result.passed:
         failures = tables.failures_table(result)
