@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from microsim import dhs
-from microsim.calibration.targets import TOLERANCES
+from microsim.calibration.targets import TOLERANCES, groups_of, takes_ages
 from microsim.files.atomic import write_text
 from microsim.measures.indicators import MEASURES
 from microsim.results import CATALOGUE, By, Indicator
@@ -14,7 +14,7 @@ from microsim.scenario.annotated import NO_SOURCE, inline
 from microsim.scenario.keys import KEYS, METHOD_KEYS, Form, Key, Reach
 from microsim.scenario.scenario import source_of
 
-PAGES = [Path(__file__).parent / name for name in ("scenarios.md", "indicators.md")]
+PAGES = [Path(__file__).parent / name for name in ("scenarios.md", "indicators.md", "calibration-input.md")]
 _REACH = {
     Reach.RUN: "",
     Reach.POPULATION: "",
@@ -76,9 +76,29 @@ def _indicators() -> str:
     return _table(["Indicator", "Unit", "Definition", "Groups", "Used in"], rows)
 
 
+def _target_row(name: str) -> list[str]:
+    usual = TOLERANCES[name]
+    groups = ["methods" if group.category else f"`{group}`" for group in groups_of(name)]
+    tolerance = f"{usual.absolute:g}" + (f" or {usual.relative:.0%}" if usual.relative else "")
+    return [
+        f"`{name}`",
+        CATALOGUE[name].unit,
+        ", ".join(dict.fromkeys(groups + ["age bands"] * takes_ages(name))),
+        tolerance + (f"; in a group, {usual.in_a_part:g} times that" if usual.in_a_part != 1 else ""),
+        "yes" if usual.yields else "no",
+    ]
+
+
+def _targets() -> str:
+    return _table(
+        ["Target", "Unit", "Groups", "Default tolerance", "Gives way"], map(_target_row, TOLERANCES)
+    )
+
+
 _PARTS: dict[str, Callable[[], str]] = {
     "keys": lambda: "\n\n".join(_key_sections()),
     "indicators": _indicators,
+    "targets": _targets,
 }
 
 

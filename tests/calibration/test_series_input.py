@@ -62,7 +62,7 @@ def test_a_series_keeps_its_years():
     [
         [DATED, "2019.0,cpr,,32", "2014-15,tfr,,4.5", "2009,cpr,,24", "2019,tfr,,4.1", "2011,tfr,,..",
          "2009,tfr,,4.9", "2014,cpr,,28"],
-        ["indicator,2019,2009,2011,2014-15", "tfr,4.1,4.9,,4.5", "cpr,32,24,..,28"],
+        ["indicator,2019,2009,2011,2014-15", "tfr,4.1,4.9,NaN,4.5", "cpr,32,24,..,28"],
         ["Indicator;2009 [YR2009];2014 [YR2014];2019 [YR2019]", "tfr;4,9;4,5;4,1", "cpr;24%;28%;32%"],
         ["Table 2. Trends", "Year,TFR,CPR", "2009,4.9,24", "2011,,", "2014,4.5,28", "2019,4.1,32"],
     ],
@@ -123,6 +123,7 @@ def test_the_world_banks_layouts(tmp_path, text):
         ([DATED, "2014,tfr,,4", "2014-15,tfr,,5"], "tell them apart in a `source` column"),
         ([DATED, "2009,tfr,,4", "2014,tfr,,4", ",tfr,,5"], "line 4: tfr is 5, with no year"),
         ([DATED, "2009,cpr,,20", "2014,cpr,,40", "2009,mcpr,,30"], "above the cpr of 20"),
+        ([DATED, "2009,tfr,,4", "2014,,,3"], "line 3: there is a value, but the indicator is empty"),
         ([DATED, "2009,tfr,,4", ",tfr_lower_80,,3"], "needs a year"),
         ([DATED, "2009,tfr,,4", "2000,death_rate_children,0,70"], "line 3.*from 0 to 1"),
     ],
@@ -130,6 +131,17 @@ def test_the_world_banks_layouts(tmp_path, text):
 def test_a_series_that_cannot_be_read_names_the_cause(table, lines, words):
     with pytest.raises(InputError, match=words):
         gather(table(*lines[1:], header=lines[0]))
+
+
+def test_the_uns_sheet_of_indicators(table):
+    header = (
+        'Index,"Region, subregion, country or area *",Year,Total Fertility Rate (live births per woman),mcrp'
+    )
+    with pytest.warns(microsim.MicrosimWarning, match="'mcrp' is not read. Did you mean 'mcpr'"):
+        (figures,) = gather(
+            table("1,Chad,2000,7.2,", "2,Chad,2001,7.1,", "3,Mali,2000,6.9,", header=header), ["TCD"]
+        )
+    assert values(figures) == {"tfr in 2000": 7.2, "tfr in 2001": 7.1}
 
 
 def test_use_may_start_below_one_percent(table):

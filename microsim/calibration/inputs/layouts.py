@@ -1,5 +1,6 @@
 """Find the figures in a table, whether it has one in each row, years as columns or indicators as columns."""
 
+import difflib
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -54,9 +55,10 @@ def read_entries(path: FilePath, indicators: Collection[str]) -> tuple[list[Entr
         for column in columns:
             year = column if naming and column != "value" else row.text(dating)
             year = "" if is_missing(year) else year
+            indicator, cell = row.text(naming) if naming else column, row.text(column)
             # A series has gaps. In a plain list of figures, a value that is missing is a slip.
-            if not is_missing(row.text(column)) or (column == "value" and not year):
-                indicator = row.text(naming) if naming else column
+            is_gap = is_missing(cell) or (bool(year) and cell.lower() == "nan")
+            if not is_gap or (column == "value" and indicator and not year):
                 yield Entry(row, column, row.text(population), row.text(code), indicator, year, source)
 
     found = [entry for row in rows for entry in entries(row)]
@@ -112,8 +114,11 @@ def _columns_of_figures(table: Table, naming: str, indicators: Collection[str]) 
                     "Write it like 2019 or 2014-2015, or remove the column."
                 )
         return years
-    named = [column for column in table.columns if column in indicators]
+    named = [column for column in table.columns if _is_known(column, indicators)]
     if not naming and "value" not in table.columns and set(named) - {"women", "births"}:
+        for column in (own for own in table.columns if own not in (*named, *_OWN)):
+            if near := difflib.get_close_matches(column, indicators, 1, 0.75):
+                caveat(f"{table.path}: the column {excerpt(column)} is not read. Did you mean '{near[0]}'?")
         return named
     missing = "value" if naming else "indicator"
     remedy = (

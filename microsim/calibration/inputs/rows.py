@@ -47,6 +47,10 @@ def read_figures_of(entries: Iterable[Entry]) -> tuple[list[Figure], list[Figure
 def _read(entry: Entry) -> Figure:
     row, typed = entry.row, normalise_name(entry.indicator)
     name, implied = _SYNONYMS.get(typed, typed), None
+    if not name:
+        raise InputError(
+            f"{entry.place}: there is a value, but the indicator is empty. Name it in every row."
+        )
     if name not in NAMES:
         if not (known := published(typed)):
             raise InputError(
