@@ -17,7 +17,7 @@ SURFACE = DOCS.parent / "tests" / "project" / "public_surface.txt"
 # A page that is not named here is listed under "More".
 MENU = {
     "Start here": "tutorial-policy tutorial-formula tutorial-survey explorer other-tools glossary",
-    "The model": "trust model populations calibration",
+    "The model": "trust model populations calibration calibration-input",
     "Policies": "scenarios policies indicators reports sweeps",
     "Formulas and surveys": "formulas validation surveys survey-indicators",
     "Python and files": "python reference input-files file-formats",
