@@ -6,10 +6,19 @@ from typing import Any
 import polars as pl
 
 from microsim.dhs import codes
-from microsim.synthetic.dictionary import METHODS, REASON_CODES, REASONS, VARIABLES, Variable, stem_of
-from microsim.synthetic.places import Strata
+from microsim.synthetic.dictionary import (
+    METHODS,
+    REASON_CODES,
+    REASONS,
+    VARIABLES,
+    Variable,
+    not_asked,
+    stem_of,
+)
+from microsim.synthetic.population import Population
 
 NOT_ASKED = "Always blank: the model knows nothing about this"
+_BREASTFEEDING = ("m4", "m5", "v404")
 _CALENDARS: dict[str, Mapping[Any, str]] = {
     "vcal_1": {
         codes.NO_METHOD: METHODS[0],
@@ -24,10 +33,13 @@ _CALENDARS: dict[str, Mapping[Any, str]] = {
 }
 
 
-def describe(names: list[str], strata: Strata) -> dict[str, Variable]:
+def describe(names: list[str], population: Population) -> dict[str, Variable]:
     """These variables of one survey."""
+    strata = population.strata
     places = {"v022": strata.names, "v023": strata.names, "v024": strata.regions, "v101": strata.regions}
     found = {name: VARIABLES[stem_of(name)] for name in names}
+    if not population.tables.has_breastfeeding:
+        found |= {name: not_asked(found[name].label) for name in names if stem_of(name) in _BREASTFEEDING}
     return found | {
         name: found[name]._replace(codes=dict(enumerate(texts, 1))) for name, texts in places.items()
     }

@@ -43,7 +43,7 @@ def _short(label: str, codes: Labels | None = None) -> Variable:
     return Variable(label, np.int16, codes)
 
 
-def _not_asked(label: str, type: Any = np.int8) -> Variable:
+def not_asked(label: str, type: Any = np.int8) -> Variable:
     return Variable(f"NA - {label}", type, category=True, asked=False)
 
 
@@ -180,9 +180,9 @@ VARIABLES: dict[str, Variable] = {
     ),
     "v317": _short("Date of start of use of method (CMC)"),
     "v320": _coded("Age at sterilization", "<25", *AGE_BANDS[2:]),
-    "v323": _not_asked("Brand of pill used"),
-    "v323a": _not_asked("Brand of condom used"),
-    "v326": _not_asked("Last source of the current method"),
+    "v323": not_asked("Brand of pill used"),
+    "v323a": not_asked("Brand of condom used"),
+    "v326": not_asked("Last source of the current method"),
     "v359": Variable("Last method discontinued in last 5 years", codes=METHODS),
     "v360": Variable("Reason of last discontinuation", codes=REASONS),
     "v362": Variable("Intention to use", codes={2: "Use later", 5: "Does not intend"}),
@@ -192,21 +192,24 @@ VARIABLES: dict[str, Variable] = {
         *("Non-user - intends to use later", "Does not intend to use"),
     ),
     "v367": _coded("Wanted last child", "Wanted then", "Wanted later", "Wanted no more"),
-    "v375a": _not_asked("Main reason for not using a method"),
-    "v376": _not_asked("Main reason for not intending to use a method"),
-    "v3a02": _not_asked("Told about side effects"),
-    "v3a03": _not_asked("Told about side effects by a health worker"),
-    "v3a04": _not_asked("Told how to deal with side effects"),
-    "v3a05": _not_asked("Told about other methods"),
-    "v3a06": _not_asked("Told about other methods by a health worker"),
+    "v375a": not_asked("Main reason for not using a method"),
+    "v376": not_asked("Main reason for not intending to use a method"),
+    "v3a02": not_asked("Told about side effects"),
+    "v3a03": not_asked("Told about side effects by a health worker"),
+    "v3a04": not_asked("Told how to deal with side effects"),
+    "v3a05": not_asked("Told about other methods"),
+    "v3a06": not_asked("Told about other methods by a health worker"),
     "v3a08d": _yes_no("Reason not using: menopausal/hysterectomy"),
     "midx": Variable("Index to the pregnancy history, or without one to the birth history"),
+    "m4": Variable("Duration of breastfeeding", codes={95: "Still breastfeeding", **_UNKNOWN}),
+    "m5": Variable("Months of breastfeeding", codes=_UNKNOWN),
     "m6": Variable("Duration of amenorrhea", codes={96: "Period not returned", **_UNKNOWN}),
     "m7": Variable("Months of amenorrhea", codes=_UNKNOWN),
     "m8": Variable("Duration of abstinence", codes={96: "Still abstaining", **_UNKNOWN}),
     "m9": Variable("Months of abstinence", codes=_UNKNOWN),
     "m10": _coded("Wanted pregnancy when became pregnant", "Then", "Later", "No more"),
-    "m18": _not_asked("Size of child at birth"),
+    "m18": not_asked("Size of child at birth"),
+    "v404": _yes_no("Currently breastfeeding"),
     "v405": _yes_no("Currently amenorrheic"),
     "v406": _yes_no("Currently abstaining"),
     "v501": _coded(
@@ -221,7 +224,7 @@ VARIABLES: dict[str, Variable] = {
         first=0,
     ),
     "v503": _coded("Number of unions", "Once", "More than once"),
-    "v505": _not_asked("Number of other wives"),
+    "v505": not_asked("Number of other wives"),
     "v509": _short("Date of first cohabitation (CMC)"),
     "v511": Variable("Age at first cohabitation"),
     "v512": Variable("Years since first cohabitation"),
@@ -254,10 +257,10 @@ VARIABLES: dict[str, Variable] = {
     "vcal_1": Variable("Calendar: births, pregnancies and contraceptive use", str),
     "vcal_2": Variable("Calendar: reasons for discontinuation", str),
     "vcal_3": Variable("Calendar: union", str),
-    "vcal_4": _not_asked("Calendar: moves", str),
-    "vcal_5": _not_asked("Calendar: source of method", str),
+    "vcal_4": not_asked("Calendar: moves", str),
+    "vcal_5": not_asked("Calendar: source of method", str),
     "vcal_6": Variable("Calendar: how a pregnancy ended without a live birth", str),
-    **{f"vcal_{column}": _not_asked("Calendar: specific to a survey", str) for column in (7, 8, 9)},
+    **{f"vcal_{column}": not_asked("Calendar: specific to a survey", str) for column in (7, 8, 9)},
     NOTE: Variable("Synthetic data: the first row says how to make it again", str),
 }
 

@@ -23,7 +23,7 @@ ABOUT_A_PREGNANCY: Questions = (
     {"m10": None},
 )
 # She knows that she has never had sex, and that she is still breastfeeding, amenorrheic or abstaining.
-_ALWAYS_KNOWN = {"v525": (0,), "v215": (994, 995), "m4": (94, 95), "m6": (96,), "m8": (96,)}
+_ALWAYS_KNOWN = {"v525": (0,), "v215": (994, 995), "m4": (95,), "m6": (96,), "m8": (96,)}
 
 
 def withhold(columns: dict[str, Integers], rows: np.ndarray, questions: Questions) -> dict[str, Integers]:

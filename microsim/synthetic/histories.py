@@ -10,7 +10,7 @@ from microsim.synthetic.records import NO_DATE, ONGOING, Answers, latest_before,
 # By variable; BLANK where it does not apply. `woman` is her row, and `slot` counts from 0 for her latest.
 Columns = dict[str, Integers]
 RECENT_MONTHS = 60  # the reach of the questions on a pregnancy and the time after it
-_LONGEST_AMENORRHEA = 90  # larger codes have other meanings
+STILL_BREASTFEEDING = 95  # m4
 _DAYS, _MONTHS, _YEARS = 100, 200, 300  # b6
 
 
@@ -24,15 +24,17 @@ def _numbered(rows: np.ndarray, answers: Answers) -> tuple[Integers, Integers, I
 def _about_the_pregnancy(rows: np.ndarray, since: Integers, slot: Integers) -> Columns:
     recent = since < RECENT_MONTHS
     live = recent & (rows["outcome"] == Outcome.LIVE_BIRTH)
-    months = np.minimum(rows["amenorrhea"], _LONGEST_AMENORRHEA)
-    columns = {
-        "midx": np.where(recent, slot + 1, BLANK),
-        "m6": np.where(live, np.where(rows["amenorrhea"] >= since, STILL_GOING_ON, months), BLANK),
-        "m7": np.where(live, np.minimum(months, since), BLANK),
-        "m8": np.where(live, 0, BLANK),
-        "m9": np.where(live, 0, BLANK),
-        "m10": np.where(recent, rows["wanted"], BLANK),
-    }
+    columns = {"midx": np.where(recent, slot + 1, BLANK), "m10": np.where(recent, rows["wanted"], BLANK)}
+    alive, fed = rows["age_at_death"] == NO_DATE, rows["breastfeeding"]
+    fed = np.where(alive, fed, np.minimum(fed, rows["age_at_death"]))  # its twin may live on
+    for told, so_far, months, going_on in (
+        ("m4", "m5", fed, np.where(alive, STILL_BREASTFEEDING, since)),
+        ("m6", "m7", rows["amenorrhea"], STILL_GOING_ON),
+        ("m8", "m9", rows["abstinence"], STILL_GOING_ON),
+    ):
+        asked = live & (months != NO_DATE)
+        columns[told] = np.where(asked, np.where(months >= since, going_on, months), BLANK)
+        columns[so_far] = np.where(asked, np.minimum(months, since), BLANK)
     return withhold(columns, rows, ABOUT_A_PREGNANCY)
 
 

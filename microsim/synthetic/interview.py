@@ -5,17 +5,19 @@ import numpy as np
 from microsim.dhs import codes
 from microsim.dhs.codes import Desire, MethodType
 from microsim.dhs.survey import Integers
-from microsim.engine import FOREVER, SOON_MONTHS, TERM, Event, Intention, Lives, Outcome, Reason, Tables
+from microsim.engine import TERM, Event, Lives, Outcome, Reason, Tables
 from microsim.synthetic import records
 from microsim.synthetic.population import Population, Stream
+from microsim.synthetic.present import Present
 from microsim.synthetic.records import NO_DATE, ONGOING, UNFINISHED, Answers, is_last, moment, place_within
-from microsim.synthetic.times import OVER_A_MONTH, as_told
+from microsim.synthetic.times import CYCLE_DAYS
 
-NON_NUMERIC = 96  # v613
 STERILIZATION = tuple(codes.METHOD_CODES[f"{sex}_sterilization"].code for sex in ("female", "male"))
-_LARGEST_IDEAL = 90
-_CYCLE_DAYS = 28
-_MARRIED, _WIDOWED, _DIVORCED, _SEPARATED = 1, 3, 4, 5  # v501
+_AFTER_A_BIRTH = {
+    "amenorrhea": Event.AMENORRHEA_ENDS,
+    "abstinence": Event.ABSTINENCE_ENDS,
+    "breastfeeding": Event.BREASTFEEDING_ENDS,
+}
 _OUTCOMES = {
     Outcome.MISCARRIAGE: codes.Outcome.MISCARRIAGE,
     Outcome.SAFE_ABORTION: codes.Outcome.ABORTION,
@@ -56,14 +58,23 @@ def interview(population: Population, women: np.ndarray, batch: int) -> Answers:
     pregnancies = _pregnancies(log, lives.women)
     live = pregnancies["outcome"] == codes.Outcome.LIVE_BIRTH
     pregnancies["sex"] = live * (1 + (random.random(len(live)) < population.girls_at_birth))
-    pregnancies["days_lived"] = random.random(len(live)) ** 3 * _CYCLE_DAYS
-    episodes = _episodes(log, population.tables)
-    status = _status(lives.women, women, random)
+    pregnancies["days_lived"] = random.random(len(live)) ** 3 * CYCLE_DAYS
+    if not population.tables.has_breastfeeding:
+        pregnancies["breastfeeding"] = NO_DATE
+    episodes, unions = _episodes(log, population.tables), _unions(log)
+    frequency = population.tables.frequency_of_sex(lives.women)
+    status = Present(women, lives.women, random).status(unions, frequency, _inactive_from(log, lives.women))
     current = episodes[episodes["reason"] == UNFINISHED]
     status["desire"][current["woman"][np.isin(current["method"], STERILIZATION)]] = Desire.STERILIZED
-    unions = _unions(log)
-    status["marital_status"] = _marital_status(women, unions, random)
-    return Answers(women, status, pregnancies, episodes, unions)
+    return Answers(women, status, pregnancies, episodes, unions, population.tables.has_breastfeeding)
+
+
+def _inactive_from(log: _Log, lived: np.ndarray) -> Integers:
+    """For a woman who is not sexually active, the month of age in which her pause began or her relationship ended."""
+    woman, date, _, _ = log[Event.EXPOSURE]
+    changed = np.zeros(len(lived), np.int64)
+    changed[woman[is_last(woman)]] = (date - log.born[woman])[is_last(woman)]
+    return np.where(lived["paused"], lived["paused_since"], changed)
 
 
 def _closed(opened: Integers, closed: Integers, women: int) -> np.ndarray:
@@ -82,12 +93,13 @@ def _pregnancies(log: _Log, lived: np.ndarray) -> np.ndarray:
     rows["ended"][over] = ended
     rows["outcome"][over] = np.array([_OUTCOMES[kind] for kind in Outcome])[outcome]
 
-    # A child's death can bring the date forward, in a later entry.
-    whose, fecund, number, _ = log[Event.FECUND_AGAIN]
-    place = np.searchsorted(woman, whose) + number - 1
-    amenorrhea = np.full(len(rows), np.iinfo(np.int16).max)
-    np.minimum.at(amenorrhea, place, (fecund - rows["ended"][place] - 1).astype(amenorrhea.dtype))
-    rows["amenorrhea"] = amenorrhea
+    for field, event in _AFTER_A_BIRTH.items():
+        # A child's death can bring the date forward, in a later entry.
+        whose, first_month_after, number, _ = log[event]
+        place = np.searchsorted(woman, whose) + number - 1
+        months = np.full(len(rows), np.iinfo(np.int16).max, np.int32)
+        np.minimum.at(months, place, (first_month_after - rows["ended"][place] - 1).astype(months.dtype))
+        rows[field] = months
 
     # A woman who conceives in the month of interview does not know it yet.
     copies = (conceived < log.interview[woman]).astype(np.int64)
@@ -141,57 +153,3 @@ def _unions(log: _Log) -> np.ndarray:
     rows["woman"], rows["first"], rows["last"] = woman[starts], date[starts], log.interview[woman[starts]]
     rows["last"][_closed(woman[starts], woman[~starts], len(log.born))] = date[~starts] - 1
     return rows
-
-
-def _marital_status(women: np.ndarray, unions: np.ndarray, random: np.random.Generator) -> Integers:
-    """v501. The model has one kind of union and one way to end it, so these shares are assumptions."""
-    latest = unions.compress(is_last(unions["woman"]))
-    her, luck = women[latest["woman"]], random.random(len(latest))
-    # Couples marry as time goes on, and a union that ends late in life more often ends by his death.
-    cohabiting = 0.05 + 0.25 * np.exp((latest["first"] - latest["last"]) / 60)
-    widowed = ((latest["last"] - her["born"]) / 12 - 15).clip(0) * 0.02
-    ended = np.select(
-        [luck < widowed, luck < widowed + 0.4 * (1 - widowed)], [_WIDOWED, _DIVORCED], _SEPARATED
-    )
-    status = np.zeros(len(women), np.int64)
-    status[latest["woman"]] = np.where(her["in_union"], _MARRIED + (luck < cohabiting), ended)
-    return status
-
-
-def _status(lived: np.ndarray, women: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    status = np.zeros(len(women), records.STATUS)
-    status["first_sex"] = np.where(lived["first_sex"] < FOREVER, women["born"] + lived["first_sex"], NO_DATE)
-    days = random.random(len(women)) ** 2 * _CYCLE_DAYS
-    status["last_sex"] = as_told(np.where(lived["exposed"], days, OVER_A_MONTH), random)
-    status["last_period"] = as_told(random.random(len(women)) * _CYCLE_DAYS, random)
-    status["intends_to_use"] = lived["would_use"] & (lived["end"] <= lived["knows_sterile_from"])
-    ideal = lived["desired_children"]
-    status["ideal_children"] = np.where(ideal > _LARGEST_IDEAL, NON_NUMERIC, ideal)
-    status["desire"] = _desire(lived)
-    return status
-
-
-def _desire(lived: np.ndarray) -> Integers:
-    """v605. A woman who is pregnant, or has just given birth, answers about the child after that one."""
-    month, end = lived["end"] - 1, lived["pregnancy_end"]
-    pregnant = (lived["conceived"] < month) & (month < end)
-    looks_ahead = pregnant | (lived["last_birth"] == month)
-    finished = (lived["living"] + pregnant >= lived["desired_children"]) | (month >= lived["stopping_month"])
-    finished = np.where(looks_ahead, finished, lived["intention"] == Intention.NEVER)
-    next_wait = np.where(pregnant, lived["conceived"] + TERM, month) + 1 + lived["spacing"]
-    next_wait[lived["waits_for_union"] & ~lived["in_union"]] = FOREVER
-    could_give_birth = np.where(looks_ahead, next_wait, lived["wait_until"]) + TERM
-    desire = np.select(
-        [
-            (month >= lived["knows_sterile_from"]) & ~pregnant,
-            finished,
-            could_give_birth - month < SOON_MONTHS,
-        ],
-        [Desire.INFECUND, Desire.NO_MORE, Desire.WITHIN_TWO_YEARS],
-        Desire.LATER,
-    )
-    # In the month that a pregnancy ends without a live birth, she wants what she wanted when it began.
-    as_at_conception = np.array([Desire.WITHIN_TWO_YEARS, Desire.LATER, Desire.NO_MORE])[
-        lived["pregnancy_intention"]
-    ]
-    return np.where((month == end) & ~looks_ahead, as_at_conception, desire)

@@ -83,7 +83,7 @@ class Survey:
         return with_mothers(self.pregnancies.join(births, on=("caseid", "pidxb"), how="left"), self.women)
 
     def _describe(self, names: list[str]) -> dict[str, Variable]:
-        return describe(names, self._population.strata)
+        return describe(names, self._population)
 
     def save(self, path: FilePath, *, progress: Progress | None = None) -> list[Path]:
         """Write the survey and the files that go with it, and give their paths.

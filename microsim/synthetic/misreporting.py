@@ -13,6 +13,7 @@ from microsim.synthetic.dials import ERRORS, Dials
 from microsim.synthetic.gaps import ABOUT_A_PREGNANCY, ABOUT_HER
 from microsim.synthetic.interview import STERILIZATION
 from microsim.synthetic.population import Population, Stream
+from microsim.synthetic.present import WISHES
 from microsim.synthetic.records import (
     NO_DATE,
     ONGOING,
@@ -94,7 +95,7 @@ def _nearest_half_year(months: Integers) -> Integers:
 
 
 def _heap_durations(answers: Answers, luck: _Luck) -> Answers:
-    """Episodes, amenorrhea and ages at death, once they are over and where there is room."""
+    """Episodes, the times after a birth and ages at death, once they are over and where there is room."""
     pregnancies, episodes = answers.pregnancies.copy(), answers.episodes.copy()
     woman, first = episodes["woman"], episodes["first"]
     heaped = episodes["last"] + 1 - _nearest_half_year(episodes["last"] + 1 - first)
@@ -112,11 +113,15 @@ def _heap_durations(answers: Answers, luck: _Luck) -> Answers:
 
     woman = pregnancies["woman"]
     since = answers.women["interview"][woman] - pregnancies["ended"]
-    # Her periods are back by the time she next conceives.
+    # Her periods are back, and she has had sex, by the time she next conceives.
     later = np.searchsorted(moment(woman, pregnancies["conceived"]), moment(woman, pregnancies["ended"]))
     conceptions = np.append(moment(woman, pregnancies["conceived"]), np.iinfo(np.int64).max)
     until_next = np.minimum(conceptions[later] - moment(woman, pregnancies["ended"]), since)
-    for field, room in (("amenorrhea", until_next - 1), ("age_at_death", since)):
+    for field, room in (
+        *((field, until_next - 1) for field in ("amenorrhea", "abstinence")),
+        ("breastfeeding", since - 1),
+        ("age_at_death", since),
+    ):
         months = pregnancies[field].astype(np.int64)
         heaped = _nearest_half_year(months)
         moved = luck.strikes_pregnancies(pregnancies) & (np.maximum(months, heaped) <= room)
@@ -158,8 +163,7 @@ def _overlook_pregnancies(answers: Answers, luck: _Luck) -> Answers:
     hidden = (pregnancies["outcome"] == ONGOING) & (months <= _LAST_UNNOTICED_MONTH)
     hidden[hidden] = luck.random.random(hidden.sum()) < luck.chance[woman[hidden]] ** months[hidden] ** 2
     her, conceived = woman[hidden], pregnancies["conceived"][hidden]
-    wishes = np.array([Desire.WITHIN_TWO_YEARS, Desire.LATER, Desire.NO_MORE])
-    status["desire"][her] = wishes[pregnancies["wanted"][hidden] - Wanted.THEN]
+    status["desire"][her] = WISHES[pregnancies["wanted"][hidden] - Wanted.THEN]
     status["last_period"][her] = LastPeriod.MONTHS + months[hidden]
     failed = np.isin(moment(episodes["woman"], episodes["last"]), moment(her, conceived))
     episodes["last"][failed], episodes["reason"][failed] = interview[episodes["woman"][failed]], UNFINISHED

@@ -40,6 +40,7 @@ STATUS = np.dtype(
         *_GAPS,
     ]
 )
+NON_NUMERIC = 96  # v613
 # Twins have a row each. A pregnancy that is still going on has the outcome ONGOING, and ends after the interview.
 PREGNANCY = np.dtype(
     [
@@ -51,6 +52,8 @@ PREGNANCY = np.dtype(
         ("twin", _SMALL),  # 0, or the child's place in the delivery
         ("sex", _SMALL),
         ("amenorrhea", np.int16),  # months after the month of birth; it may outlast the interview
+        ("abstinence", np.int16),  # the same
+        ("breastfeeding", np.int16),  # the same; NO_DATE if the scenario does not model it
         ("age_at_death", np.int16),  # months; NO_DATE if the child is alive
         ("days_lived", _SMALL),  # if the child died in the month of birth
         *_GAPS,
@@ -82,6 +85,7 @@ class Answers:
     pregnancies: np.ndarray
     episodes: np.ndarray
     unions: np.ndarray
+    nursing: bool  # whether the scenario models breastfeeding
 
 
 def is_first(woman: Integers) -> np.ndarray:

@@ -7,14 +7,19 @@ from microsim.dhs.codes import CALENDAR_MONTHS, Desire, LastPeriod, Outcome, Res
 from microsim.dhs.survey import BLANK, FIRST_BAND, Integers
 from microsim.synthetic.dictionary import METHODS, REASON_CODES
 from microsim.synthetic.gaps import ABOUT_HER, withhold
-from microsim.synthetic.histories import RECENT_MONTHS, Columns, month_of, year_of
-from microsim.synthetic.interview import NON_NUMERIC, STERILIZATION
-from microsim.synthetic.records import NO_DATE, ONGOING, UNFINISHED, Answers, is_first, is_last
+from microsim.synthetic.histories import RECENT_MONTHS, STILL_BREASTFEEDING, Columns, month_of, year_of
+from microsim.synthetic.interview import STERILIZATION
+from microsim.synthetic.records import NO_DATE, NON_NUMERIC, ONGOING, UNFINISHED, Answers, is_first, is_last
 from microsim.synthetic.standing import LAST_YEARS, level_of
-from microsim.synthetic.times import OVER_A_MONTH, in_days, in_months
+from microsim.synthetic.times import CYCLE_DAYS, in_days, in_months
 
 _MALE, _FEMALE = 1, 2
-_PREFERENCE = {Desire.NO_MORE: 3, Desire.STERILIZED: 4, Desire.INFECUND: 5}  # v602; otherwise 1
+_PREFERENCE = {
+    Desire.UNDECIDED: 2,
+    Desire.NO_MORE: 3,
+    Desire.STERILIZED: 4,
+    Desire.INFECUND: 5,
+}  # v602; otherwise 1
 
 
 def status_columns(answers: Answers, births: Columns, calendar_start: int) -> Columns:
@@ -27,10 +32,10 @@ def status_columns(answers: Answers, births: Columns, calendar_start: int) -> Co
         | _ever_use(answers, calendar_start)
         | _contraception(answers, calendar_start)
         | _union(answers)
-        | _sex(answers)
         | _preferences(answers.status)
     )
-    return withhold(columns | {"v219": columns["v218"] + columns["v213"]}, answers.status, ABOUT_HER)
+    columns |= {"v219": columns["v218"] + columns["v213"], **_sex(answers, columns["v406"] == 1)}
+    return withhold(columns, answers.status, ABOUT_HER)
 
 
 def _each(answers: Answers, woman: Integers, values: Integers | int, otherwise: int = BLANK) -> Integers:
@@ -95,6 +100,9 @@ def _children(answers: Answers, births: Columns) -> Columns:
         "v224": count(slice(None)),
         "v238": count(since < 36),
         "v367": _each(answers, woman[youngest], births["m10"][youngest]),
+        "v404": _each(
+            answers, woman[births["m4"] == STILL_BREASTFEEDING], 1, 0 if answers.nursing else BLANK
+        ),
     }
 
 
@@ -104,9 +112,12 @@ def _pregnancy(answers: Answers) -> Columns:
     interview = answers.women["interview"][latest["woman"]]
     ongoing = latest["outcome"] == ONGOING
     pregnant, months = latest["woman"][ongoing], (interview - latest["conceived"])[ongoing]
-    amenorrheic = latest["woman"][
-        (latest["outcome"] == Outcome.LIVE_BIRTH) & (latest["amenorrhea"] >= interview - latest["ended"])
-    ]
+    amenorrheic, abstaining = (
+        latest["woman"][
+            (latest["outcome"] == Outcome.LIVE_BIRTH) & (latest[field] >= interview - latest["ended"])
+        ]
+        for field in ("amenorrhea", "abstinence")
+    )
     period = answers.status["last_period"].copy()
     period[pregnant], period[amenorrheic] = LastPeriod.MONTHS + months, LastPeriod.BEFORE_LAST_BIRTH
     return {
@@ -116,7 +127,7 @@ def _pregnancy(answers: Answers) -> Columns:
         "v225": _each(answers, pregnant, latest["wanted"][ongoing]),
         "v226": in_months(period),
         "v405": _each(answers, amenorrheic, 1, 0),
-        "v406": np.zeros(len(answers.women), dtype=np.int32),
+        "v406": _each(answers, abstaining, 1, 0),
     }
 
 
@@ -184,7 +195,7 @@ def _union(answers: Answers) -> Columns:
     }
 
 
-def _sex(answers: Answers) -> Columns:
+def _sex(answers: Answers, abstaining: np.ndarray) -> Columns:
     first, last = answers.status["first_sex"], answers.status["last_sex"]
     had_sex, days = first != NO_DATE, in_days(last)
     age = np.where(had_sex, (first - answers.women["born"]) // 12, 0)
@@ -194,7 +205,7 @@ def _sex(answers: Answers) -> Columns:
         "v528": np.where(had_sex, days, BLANK),
         "v529": np.where(had_sex, in_months(last), BLANK),
         "v531": age,
-        "v536": np.select([~had_sex, days < OVER_A_MONTH], [0, 1], 3),
+        "v536": np.select([~had_sex, days < CYCLE_DAYS, abstaining], [0, 1, 2], 3),
     }
 
 

@@ -6,6 +6,7 @@ from microsim.dhs.codes import LastPeriod as Unit
 from microsim.dhs.survey import Floats, Integers
 
 DAYS_IN_MONTH = 365.25 / 12
+CYCLE_DAYS = 28
 OVER_A_MONTH = 31  # v528
 _IN_DAYS = 0.15  # assumption: the share who still count in days during the second week
 
