@@ -25,7 +25,7 @@ def survey(
             "NAME[.GROUP]=CHANCE",
             "A reporting error: abortions_omitted, births_omitted, births_displaced, age_heaping, "
             "duration_heaping, episodes_forgotten, unwanted_called_wanted, non_response, "
-            "pregnancies_unnoticed, dont_know or missing. May be repeated.",
+            "pregnancies_unnoticed, ideal_heaping, dont_know or missing. May be repeated.",
         ),
     ] = None,
     arm: Annotated[str | None, _option("NAME", "A policy to survey in place of the baseline.")] = None,

@@ -28,7 +28,10 @@ ERRORS = (
     "pregnancies_unnoticed",
     "dont_know",
     "missing",
+    "ideal_heaping",
 )
+# Assumption. Only an error that leaves the indicators' means alone may be on without being asked for.
+USUAL_WHEN_FITTED = {"ideal_heaping": 0.35}
 _NOT_IN_UNION = "not_in_union"
 _GROUPS = (ALL, "urban", "rural", IN_UNION, _NOT_IN_UNION, *AGE_BANDS, *QUINTILES, *LEVELS)
 _CHANCE = Key(Form.NUMBER, 0.0, "a probability", "", 0, 1)
@@ -63,10 +66,10 @@ class Dials:
         return np.ones(len(women), dtype=bool) if group == ALL else women["in_union"] == (group == IN_UNION)
 
 
-def read_dials(errors: Mapping[str, Any], groups: list[str]) -> Dials:
+def read_dials(errors: Mapping[str, Any], groups: list[str], fitted: bool = False) -> Dials:
     """Each error has a chance, or a table of chances by group; `abortions_omitted.urban` is one entry of a table."""
     known = list(dict.fromkeys([*_GROUPS, *groups]))
-    chances: dict[str, dict[str, float]] = {}
+    chances = {error: {ALL: chance} for error, chance in USUAL_WHEN_FITTED.items() if fitted}
     for path, given in named("errors", errors).items():
         error, _, part = path.partition(".")
         if error not in ERRORS:

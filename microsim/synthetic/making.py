@@ -47,7 +47,7 @@ class Survey:
             design,
             Threads(threads if threads is not None else min(os.cpu_count() or 1, _USUAL_THREADS)),
         )
-        self._dials = read_dials(design.errors, list(scenario.groups))
+        self._dials = read_dials(design.errors, list(scenario.groups), bool(scenario.fit))
         self._population = find_population(scenario, design, self._workers)
         frames = conduct(self._population, design, self._dials, self._workers, progress)
         self.women, self.births = frames.women, frames.births

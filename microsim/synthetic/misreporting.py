@@ -142,6 +142,15 @@ def _call_wanted(answers: Answers, luck: _Luck) -> Answers:
     return replace(answers, pregnancies=pregnancies, status=status)
 
 
+def _heap_ideals(answers: Answers, luck: _Luck) -> Answers:
+    """An odd number from 3 goes up or down by one, which keeps the mean. The larger it is, the vaguer she is."""
+    status = answers.status.copy()
+    ideal, everyone = status["ideal_children"], np.arange(len(status))
+    moved = luck.strikes(everyone, np.maximum(ideal / 5, 1) ** 3) & (ideal % 2 == 1) & (ideal > 1)
+    ideal += moved * luck.random.choice(np.array([-1, 1], ideal.dtype), len(ideal))
+    return replace(answers, status=status)
+
+
 def _heap_ages(answers: Answers, luck: _Luck) -> Answers:
     """To the nearest multiple of five, if she stays eligible and nothing then happens before she is ten."""
     women = answers.women.copy()
@@ -197,6 +206,7 @@ _STEPS: dict[str, Callable[[Answers, _Luck], Answers]] = {
     "births_displaced": _displace_births,
     "episodes_forgotten": _forget_episodes,
     "duration_heaping": _heap_durations,
+    "ideal_heaping": _heap_ideals,
     "unwanted_called_wanted": _call_wanted,
     "age_heaping": _heap_ages,
     "dont_know": _not_know,

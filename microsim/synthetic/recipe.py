@@ -12,7 +12,7 @@ from microsim.results import ALL
 from microsim.scenario import Scenario, load
 from microsim.scenario.catalogue import find_shipped
 from microsim.synthetic.design import Design
-from microsim.synthetic.dials import Dials
+from microsim.synthetic.dials import USUAL_WHEN_FITTED, Dials
 
 SCENARIO_ENDING = ".scenario.toml"
 
@@ -34,7 +34,7 @@ def recipe(
         )
     for error, chances in dials.chances.items():
         for group, chance in chances.items():
-            if chance or group != ALL:
+            if group != ALL or chance != (USUAL_WHEN_FITTED.get(error, 0) if scenario.fit else 0):
                 words += ["--error", f"{error}={chance}" if group == ALL else f"{error}.{group}={chance}"]
     return [f"To make it again with microsim {__version__}:", shlex.join([*words, "--out", file])]
 

@@ -19,6 +19,11 @@ VARIED = {
         "twins": 0.02,
         "infecundable_after_birth": 10,
         "infecundable_spread": 0.6,
+        "abstinence_after_birth": 6,
+        "abstinence_spread": 0.9,
+        "abstinence_correlation": 0.3,
+        "breastfeeding": 18,
+        "breastfeeding_spread": 0.35,
     },
     "exposure": {
         "first_union_age": 20,
@@ -29,6 +34,9 @@ VARIED = {
         "first_sex_spread": 0.3,
         "dissolution": 0.03,
         "new_union": 0.12,
+        "frequency_spread": 0.5,
+        "pause_in_union": 0.2,
+        "pause_outside_union": 0.6,
     },
     "preferences": {
         "desired_children": 3.5,
@@ -38,6 +46,9 @@ VARIED = {
         "wait_for_union": 0.8,
         "stopping_age": 41,
         "stopping_age_spread": 0.15,
+        "undecided": {"later": 0.15, "never": 0.15},
+        "ideal_factor": 1.1,
+        "rationalise": 0.4,
     },
     "abortion": {"probability": 0.4},
     "contraception": {
@@ -47,7 +58,7 @@ VARIED = {
     },
     "methods": {
         "pill": {"discontinuation": [0.35], "switching": 0.4, "reasons": {"side_effects": 2, "access": 1}},
-        "injectable": {"discontinuation": [0.3], "switching": 0.3},
+        "injectable": {"discontinuation": [0.3], "switching": 0.3, "stop_at_pause": 0.4},
     },
     "deaths": {"women": 0.004, "infants": 0.05, "children": 0.008, "per_100k_births": 400},
 }

@@ -140,7 +140,9 @@ def check_calendar(woman, births, pregnancies):
 def check_status(woman, births):
     assert (woman["v225"] is not None) == (woman["v213"] == 1)
     assert woman["v405"] == (woman["m6_1"] == 96) == (woman["v215"] == 995) or woman["v222"] >= 60
-    assert not (woman["v405"] and woman["v213"])
+    assert woman["v406"] == (woman["m8_1"] == 96) or woman["v222"] >= 60
+    assert not (woman["v213"] and (woman["v405"] or woman["v406"]))
+    assert not woman["v406"] or (woman["v536"] == 2 and woman["v529"] + 11 >= woman["v222"])
     assert woman["v502"] == (0, 1, 1, 2, 2, 2)[woman["v501"]]
     assert (woman["v605"] == 6) == (woman["v312"] in (6, 7))
     if woman["v502"]:
@@ -163,7 +165,7 @@ def check_background(woman):
         unit, count = divmod(woman["v527"], 100)
         assert woman["v528"] == {1: count, 2: 7 * count}.get(unit, 31) <= 31
         assert woman["v529"] == {3: count, 4: 12 * count}.get(unit, 0)
-        assert (woman["v536"] == 1) == (woman["v528"] < 31)
+        assert (woman["v536"] == 1) == (woman["v528"] < 28)
 
 
 def check_past_use(woman):
