@@ -37,6 +37,16 @@ class Tables:
     def nbytes(self) -> int:
         return sum(array.nbytes for array in (*self.rates, self.schedule, self.traits))
 
+    @property
+    def has_breastfeeding(self) -> bool:
+        return bool(self.rates.fertility["breastfeeding"].any())
+
+    def frequency_of_sex(self, women: np.ndarray) -> Floats:
+        """The factor on each `Woman`'s frequency of sex when she was last seen, if she was sexually active."""
+        fertility, row = self.rates.fertility, self.rates.cells["fertility"][women["rates_index"]]
+        new_union = np.where(women["end"] <= women["settled_from"], fertility["new_union"][row], 1)
+        return women["frequency"] * fertility["frequency"][row, women["in_union"].astype(np.intp)] * new_union
+
     def girls_alive(self, born: int) -> Floats:
         """By (group, month of age up to FIRST_MONTH): the share alive at its end, of girls born on that date."""
         schedule, cells = self.schedule[0], self.rates.cells

@@ -101,6 +101,14 @@ def _pregnancies(log: _Log, lived: np.ndarray) -> np.ndarray:
         np.minimum.at(months, place, (first_month_after - rows["ended"][place] - 1).astype(months.dtype))
         rows[field] = months
 
+    # A child is weaned by the next delivery.
+    delivered = np.flatnonzero(rows["outcome"] == codes.Outcome.LIVE_BIRTH)
+    elder = ~is_last(woman[delivered])
+    interval = np.diff(rows["ended"][delivered], append=0)[elder]
+    rows["breastfeeding"][delivered[elder]] = np.minimum(
+        rows["breastfeeding"][delivered[elder]], interval - 1
+    )
+
     # A woman who conceives in the month of interview does not know it yet.
     copies = (conceived < log.interview[woman]).astype(np.int64)
     copies[over] = np.maximum(children, 1)

@@ -17,9 +17,9 @@ from microsim.synthetic.design import Design, read_design
 from microsim.synthetic.dials import read_dials
 from microsim.synthetic.dictionary import NOTE, Variable
 from microsim.synthetic.fieldwork import conduct
-from microsim.synthetic.population import find_population
 from microsim.synthetic.recipe import SCENARIO_ENDING, recipe
 from microsim.synthetic.recode import with_mothers
+from microsim.synthetic.setting import find_population
 from microsim.synthetic.truth import find_truth
 from microsim.synthetic.writing import LABEL, write_table, writer_for
 
@@ -151,7 +151,7 @@ def survey(
         fieldwork_months: How long fieldwork lasts, from 1 to 12 months in the middle of that year.
         cluster_size: The mean number of women in a cluster.
         clustering: How alike the women of a cluster are, from 0 to 1.
-        schooling: The women's mean years of schooling.
+        schooling: The years of school of a typical woman of 30.
         ever_married: Interview only women who have been in a union.
         pregnancy_history: Include the pregnancy history of DHS-8.
         truth_women: How many women are simulated to find the true values; by default eight times the sample, within

@@ -8,31 +8,19 @@ import numpy as np
 from microsim.dhs.codes import century_month
 from microsim.dhs.survey import Floats, Integers
 from microsim.engine import (
-    ADULT_AGE,
     ADULT_MONTH,
-    FIRST_AGE,
     FIRST_MONTH,
     FOREVER,
     Lives,
     Tables,
-    Workers,
-    build_tables,
     record_lives,
 )
-from microsim.errors import InputError, caveat, suggestion
-from microsim.measures.arms import simulate_arms
-from microsim.policies import resolve_arms
-from microsim.policies.pilots import resized
-from microsim.results import BASELINE
-from microsim.scenario import Scenario
-from microsim.synthetic.design import EARLIEST_YEAR, Design
-from microsim.synthetic.places import KINDS, Strata, kind_of_place, stratify
+from microsim.errors import InputError
+from microsim.synthetic.places import KINDS, Strata, kind_of_place
 from microsim.synthetic.records import RESPONDENT, place_within
 from microsim.synthetic.standing import add_standing, wealth_ranks
 
 FIXED_SEED = 0  # for what belongs to the population, and must not change with a survey's seed
-_NOMINAL_YEAR = 2020  # a cohort has no dates
-_STRUCTURE_WOMEN = 100_000  # simulated to find the age structure
 _MOST_ROUNDS = 300
 
 
@@ -135,58 +123,3 @@ def choose(weights: Floats, points: Floats) -> Integers:
     """The place on which each point between 0 and 1 falls."""
     cumulative = np.cumsum(weights)
     return np.searchsorted(cumulative / cumulative[-1], points, side="right")
-
-
-def find_population(scenario: Scenario, design: Design, workers: Workers) -> Population:
-    names = [BASELINE, *(policy.name for policy in scenario.policies)]
-    if design.arm not in names:
-        raise InputError(f"{scenario.name} has no arm '{design.arm}'. {suggestion(str(design.arm), names)}")
-    year = _survey_year(scenario, design)
-    _check_population_year(scenario, year)
-    arms = {}
-    if design.arm != BASELINE:
-        alone = replace(scenario, policies=(scenario.policies[names.index(design.arm) - 1],))
-        arms = dict(resolve_arms(alone, workers))
-    small = resized(scenario, _STRUCTURE_WOMEN, FIXED_SEED)
-    totals = dict(simulate_arms(small, arms, workers, errors=False))[design.arm]
-    period = year - scenario.years[0] if scenario.years else 0
-    ages = totals.first_births[0, period, :, ADULT_AGE - FIRST_AGE :, 1]
-    if not ages.any():
-        raise InputError(f"{scenario.name} has no women aged 15-49 in {year}. Check population.women.")
-    return Population(
-        tables=build_tables(scenario, arms.get(design.arm, ())),
-        groups=list(scenario.groups),
-        strata=stratify(list(scenario.groups)),
-        ages=ages / ages.sum(),
-        clustering=design.clustering,
-        schooling=design.schooling,
-        year=year,
-        fieldwork=century_month(year, 1 + (12 - design.fieldwork_months) // 2)
-        + np.arange(design.fieldwork_months),
-        dated=scenario.years is not None,
-        girls_at_birth=scenario.settings["population.girls_at_birth"],
-    )
-
-
-def _check_population_year(scenario: Scenario, year: int) -> None:
-    """A population is projected forwards only."""
-    counted = scenario.first_counted
-    if counted and scenario.years and scenario.years[0] < counted:
-        caveat(
-            f"the survey of {year} is drawn from a population that starts in {scenario.years[0]} with the ages of "
-            f"{counted} (population.year), so its ages are not those of {year}. Start in {counted} or later, or "
-            "give population.women for the first year."
-        )
-
-
-def _survey_year(scenario: Scenario, design: Design) -> int:
-    if not scenario.years:
-        return design.year or _NOMINAL_YEAR
-    first, last = scenario.years
-    year = design.year or last
-    if not max(first, EARLIEST_YEAR) <= year <= last:
-        raise InputError(
-            f"{scenario.name}: year = {year}: a survey must fall within the scenario's years ({first} to {last}), "
-            f"and in {EARLIEST_YEAR} or later. Change either."
-        )
-    return year

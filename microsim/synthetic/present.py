@@ -18,8 +18,10 @@ _LARGEST_IDEAL = 90
 _SEX_PER_MONTH = 4.5  # at a frequency of 1
 _SAY_INFECUND = 0.2  # of the women who have noticed their sterility and could show it otherwise
 _SAY_MENOPAUSE = 0.5  # of those whose periods have stopped, from the age of 40
-_NAME_NO_TIME = 0.75  # of those who wait for a union or for their first sex
-_UNSURE_OF_TIME = 0.5  # of the undecided who would wait; the rest are unsure about having a child
+# Of the women who wait for a union or for their first sex: those who name no time.
+_NO_TIME_IF_CHILDLESS, _NO_TIME_IF_MOTHER = 0.75, 0.3
+# Of the undecided women who would wait. The rest name a time all the same.
+_UNSURE_WHETHER, _UNSURE_WHEN = 0.4, 0.1
 
 
 class Present:
@@ -113,13 +115,17 @@ class Present:
         next_wait[lived["waits_for_union"] & ~lived["in_union"]] = FOREVER
         wait_until = np.where(looks_ahead, next_wait, lived["wait_until"])
         undecided, luck = lived["undecided"], self._luck()
+        names_no_time = np.where(
+            looks_ahead | (lived["births"] > 0), _NO_TIME_IF_MOTHER, _NO_TIME_IF_CHILDLESS
+        )
         answers = (  # the first that applies decides
             (says_infecund, Desire.INFECUND),
             (finished & undecided, Desire.UNDECIDED),
             (finished, Desire.NO_MORE),
             (wait_until + TERM - month < SOON_MONTHS, Desire.WITHIN_TWO_YEARS),
-            (undecided & (luck >= _UNSURE_OF_TIME), Desire.UNDECIDED),
-            (undecided | ((wait_until >= FOREVER) & (luck < _NAME_NO_TIME)), Desire.UNSURE_WHEN),
+            (undecided & (luck < _UNSURE_WHETHER), Desire.UNDECIDED),
+            (undecided & (luck < _UNSURE_WHETHER + _UNSURE_WHEN), Desire.UNSURE_WHEN),
+            ((wait_until >= FOREVER) & (self._luck() < names_no_time), Desire.UNSURE_WHEN),
         )
         desire = np.select([who for who, _ in answers], [int(code) for _, code in answers], int(Desire.LATER))
         # In the month that a pregnancy ends without a live birth, she wants what she wanted when it began.

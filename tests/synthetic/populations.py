@@ -5,7 +5,7 @@ import warnings
 import microsim
 from microsim.engine.workers import Threads
 from microsim.synthetic.design import Design
-from microsim.synthetic.population import find_population
+from microsim.synthetic.setting import find_population
 
 VARIED = {
     "base": "textbook",

@@ -1,8 +1,11 @@
 """Each reporting error does what it says, to the share of answers that it is set to."""
 
+from pathlib import Path
+
 import polars as pl
 import pytest
 
+import microsim
 from microsim import InputError
 from tests.synthetic.populations import estimates, make
 
@@ -132,6 +135,25 @@ def test_missing_answers(honest):
     # Need is found from the answers that are left.
     assert told.filter(pl.col("v605").is_null(), v312=0, v213=0, v405=0, v502=1)["v626a"].is_in([9]).all()
     assert told["v626a"].null_count() > 0
+
+
+def test_ideal_numbers_heap_on_even_ones_and_keep_their_mean(honest):
+    true, told = honest.women["v613"], with_error("ideal_heaping", 0.4).women["v613"]
+    moved = (told - true).filter(told != true)
+    assert_share((told != true).filter(true.is_in([3, 5])).sum(), true.is_in([3, 5]).sum(), 0.4)
+    assert_share((moved == 1).sum(), len(moved), 0.5)
+    assert set(moved) == {-1, 1} and (told.filter(told != true) % 2 == 0).all()
+
+
+@pytest.mark.filterwarnings("ignore::microsim.MicrosimWarning")
+def test_only_a_fitted_population_heaps_its_ideal_numbers_unasked(tmp_path):
+    fitted = Path(__file__).parents[1] / "project/fixtures/format-1/fitted.toml"
+    usual, asked, exact = (
+        microsim.survey(fitted, women=300, truth_women=1000, threads=1, errors=errors)
+        for errors in ({}, {"ideal_heaping": 0.35}, {"ideal_heaping": 0})
+    )
+    assert usual.women.equals(asked.women) and not usual.women.equals(exact.women)
+    assert "--error ideal_heaping=0.0" in exact.save(tmp_path / "a.csv")[0].read_text()
 
 
 def test_weights_make_up_for_non_response_only_between_strata(honest):
