@@ -1,5 +1,8 @@
 """Targets from women's survey files, each with its standard error as its tolerance."""
 
+import gzip
+import re
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,9 +20,12 @@ from microsim.errors import InputError
 from microsim.files.labels import normalise_name
 from microsim.files.text import FilePath
 from microsim.files.years import EARLIEST, LATEST
+from microsim.limits import MAX_ROW_CHARACTERS, MAX_TITLE_LINES
 from microsim.results import AGE_BANDS, ALL, CATALOGUE, IN_UNION, Group
 
 _SURVEY_ENDINGS = (".dta", ".sav", ".zsav", ".parquet", ".gz", ".zip")
+# A heading for the weight in DHS's, IPUMS's or MICS's files.
+_WEIGHT = re.compile(rb'(?i)(?:^|[,;\t|\xbf\xfe\xff])[ "]*(?:v005|perweight|wmweight)[ "]*(?:[,;\t|]|$)')
 _REASONS = [
     name for name in CATALOGUE if name.startswith("discontinuation_12m_") and not name.endswith("_other")
 ]
@@ -74,17 +80,19 @@ class SurveyFigures:
 
 
 def is_survey(path: FilePath) -> bool:
-    """By its ending, or for delimited text by a DHS weight among its first words."""
-    if Path(path).suffix.lower() in _SURVEY_ENDINGS:
+    """By its ending, or for delimited text by a survey's weight among its first words."""
+    name = Path(path).name.lower()
+    is_packed_text = name.endswith((".csv.gz", ".tsv.gz", ".txt.gz"))
+    if name.endswith(_SURVEY_ENDINGS) and not is_packed_text:
         return True
     try:
         if not Path(path).is_file():
             return False
-        with Path(path).open("rb") as file:
-            start = file.readline(1_000_000)
-        return not start.startswith(b"PK\x03\x04") and b"v005" in start.replace(b"\0", b"").lower()
-    except (OSError, ValueError):
+        with gzip.open(path) if is_packed_text else Path(path).open("rb") as file:
+            lines = file.read(MAX_ROW_CHARACTERS).replace(b"\0", b"").splitlines()[: MAX_TITLE_LINES + 1]
+    except (OSError, ValueError, EOFError, zlib.error):
         return False
+    return any(map(_WEIGHT.search, lines)) and not lines[0].startswith(b"PK\x03\x04")
 
 
 def read_surveys(paths: Sequence[FilePath]) -> list[SurveyFigures]:

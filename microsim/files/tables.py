@@ -1,7 +1,10 @@
 """Read a small table from CSV, TSV or .xlsx into rows that can say where they came from."""
 
 import difflib
+import gzip
+import io
 import re
+import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 
@@ -20,7 +23,7 @@ from microsim.files.header import (
 from microsim.files.numbers import decimal_marks_shown, is_missing, parse_number
 from microsim.files.text import FilePath, decode, detect_encoding, excerpt, read_bytes
 from microsim.files.workbook import StoredNumber, Uncalculated, UnconfirmedNumber, read_sheets
-from microsim.limits import MAX_TABLE_BYTES, MAX_TABLE_CELLS, MAX_TITLE_LINES
+from microsim.limits import MAX_TABLE_BYTES, MAX_TABLE_CELLS, MAX_TITLE_LINES, MEGABYTE
 
 _NOTE = re.compile(r"#|\*|(?:sources?|notes?|data from database|last updated)\s*:", re.IGNORECASE)
 
@@ -89,7 +92,7 @@ def read_table(
     """
     required, optional = tuple(required), tuple(optional)
     known = frozenset(map(column_key, (*required, *optional, *hints)))
-    content = read_bytes(path, MAX_TABLE_BYTES)
+    content = _unpacked(read_bytes(path, MAX_TABLE_BYTES), path)
     records: Iterator[Record]
     if content.startswith(b"PK\x03\x04"):
         separator, records = "", _best_sheet(read_sheets(content, path), known, path)
@@ -117,6 +120,21 @@ def read_table(
     return Table(
         str(path), columns, tuple(Row(str(path), line, cells, marks) for line, cells in filled), header[0]
     )
+
+
+def _unpacked(content: bytes, path: FilePath) -> bytes:
+    if not content.startswith(b"\x1f\x8b"):
+        return content
+    try:
+        plain = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_TABLE_BYTES + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{path}: this is a truncated or damaged gzip archive. Download it again.") from None
+    if len(plain) > MAX_TABLE_BYTES:
+        raise InputError(
+            f"{path}: unpacked, the table is larger than the limit of {MAX_TABLE_BYTES // MEGABYTE} MB. "
+            "Remove what is not needed."
+        )
+    return plain
 
 
 def _best_sheet(sheets: dict[str, list[Record]], known: Set[str], path: FilePath) -> Iterator[Record]:

@@ -1,5 +1,6 @@
 """Figures with years, in every layout, and several surveys."""
 
+import gzip
 from pathlib import Path
 
 import polars as pl
@@ -232,6 +233,22 @@ def test_surveys_take_their_years_from_their_interviews(table, tmp_path):
 )
 def test_a_local_calendar_gives_the_gregorian_year(tmp_path, country, month, year):
     assert gather(survey(tmp_path / "women.csv", month, 84, country))[0].year == year
+
+
+def test_text_is_told_to_be_a_table_or_a_survey_by_its_content(table, tmp_path):
+    figures = table("tfr,4,weighted by v005", header="indicator,value,remark").read_bytes()
+    women = survey(tmp_path / "women.csv", 1431, 84).read_text()
+    packed = tmp_path / "packed.csv.gz"
+    packed.write_bytes(gzip.compress(figures))
+    assert values(gather(packed)[0]) == {"tfr": 4}
+    packed.write_bytes(gzip.compress(f"Women of 2019\n{women}".encode("utf-16")))
+    assert values(gather(packed)[0])["cpr"] == 20
+    packed.write_bytes(gzip.compress(figures)[:-9])
+    with pytest.raises(InputError, match="truncated"):
+        gather(packed)
+    packed.write_bytes(gzip.compress(b" " * 21_000_000, 1))
+    with pytest.raises(InputError, match="limit of 20 MB"):
+        gather(packed)
 
 
 def test_surveys_that_do_not_belong_together_are_refused(tmp_path):
