@@ -511,8 +511,23 @@ _AMOUNTS = (
     ),
 )
 
+# Published beside the others. A fit knows them by name, so that it can set them aside.
+_ONLY_PUBLISHED = (
+    Indicator("episodes", COUNT, "Episodes of use behind a life table, weighted.", By.NOTHING),
+    Indicator("population_share", PERCENT, "People of all ages who belong to the group.", By.NOTHING),
+    Indicator(
+        "amenorrheic_and_fully_breastfeeding",
+        PERCENT,
+        "Breastfeeding mothers who are both, by months since the birth.",
+        By.NOTHING,
+    ),
+    Indicator("next_method", PERCENT, "Moves straight to another method, by the two methods.", By.NOTHING),
+    Indicator("method_changes", COUNT, "Moves straight to another method, weighted.", By.NOTHING),
+)
+
 CATALOGUE: dict[str, Indicator] = {
-    each.name: each for each in (*_FERTILITY, *_CONTRACEPTION, *_EPISODES, *_LIVES, *_EQUATION, *_AMOUNTS)
+    each.name: each
+    for each in (*_FERTILITY, *_CONTRACEPTION, *_EPISODES, *_LIVES, *_EQUATION, *_AMOUNTS, *_ONLY_PUBLISHED)
 }
 # The figures that tell a fit how common abortion is.
 ABORTION = ("abortion_rate", "tar", "abortion_ratio")

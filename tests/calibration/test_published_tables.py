@@ -97,7 +97,7 @@ def test_parts_of_a_population_are_set_aside(table):
     assert values(path) == {"tfr": 4.1, "cpr": 32}
     assert "tfr for urban, rural; cpr for urban, rural" in gather(path)[0].notes[0]
     rows = ["tfr,Total,4", "tfr,Poorest,6", "tfr,No education,6", "cpr,Urban/married,40", "women,urban,9"]
-    (figures,) = gather(table(*rows, "births,,90000"))
+    (figures,) = gather(table(*rows, "births,,90000", "failure_12m,other_modern/lam,2"))
     assert ([target.label for target in figures.targets], figures.given) == (["tfr"], {})
     with pytest.raises(InputError, match=r"nothing to fit.*tfr for urban"):
         gather(table("tfr,urban,3"))

@@ -117,6 +117,8 @@ def _is_used(figure: Figure) -> bool:
         return group == EVERYONE
     if is_measured(name, group):
         return True
+    if "/" in (group.category or ""):  # a part of a method, such as other_modern/lam
+        return False
     first, last = group.ages or _ALL_AGES
     is_off_the_bands = 15 <= first <= last <= 49 and (first % 5 != 0 or last % 5 != 4)
     valid = [own.label for own in groups_of(name)]
