@@ -1,6 +1,6 @@
 """Event histories as tidy frames. Every time is a month of age: month 180 follows her 15th birthday."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
@@ -9,6 +9,13 @@ import polars as pl
 from microsim.engine import FOREVER, Event, Intention, Lives, Outcome, Reason, Tables
 from microsim.measures.indicators import INTENTIONS
 from microsim.scenario.rates import Integers
+
+_RECOVERY = {
+    "fecund_again": Event.FECUND_AGAIN,
+    "menses_again": Event.AMENORRHEA_ENDS,
+    "sex_again": Event.ABSTINENCE_ENDS,
+    "weaned": Event.BREASTFEEDING_ENDS,
+}
 
 
 @dataclass(frozen=True)
@@ -21,6 +28,7 @@ class Histories:
     episodes: pl.DataFrame
     pregnancies: pl.DataFrame
     children: pl.DataFrame
+    pauses: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 def _label(column: str, names: list[str] | tuple[str, ...]) -> pl.Expr:
@@ -47,10 +55,13 @@ def tidy_histories(
     def paired(starts: pl.DataFrame, ends: pl.DataFrame) -> pl.DataFrame:
         return starts.join(ends, on=["woman", "number"], how="left", suffix="_end", maintain_order="left")
 
-    fecund = (
-        entries(Event.FECUND_AGAIN).group_by("woman", number="first").agg(fecund_again=pl.col("month").min())
-    )
-    pregnancies = paired(paired(entries(Event.CONCEPTION), entries(Event.OUTCOME)), fecund).select(
+    def spells(event: Event) -> pl.DataFrame:
+        return paired(*(entries(event, pl.col("first") == began) for began in (1, 0))).select(
+            "woman", "number", first_month="month", last_month=pl.col("month_end") - 1
+        )
+
+    women = _women(lives, numbers, tables, groups, dated, entries(Event.DEATH))
+    pregnancies = paired(entries(Event.CONCEPTION), entries(Event.OUTCOME)).select(
         "woman",
         "number",
         conceived="month",
@@ -59,13 +70,11 @@ def tidy_histories(
         method=_label("second", tables.methods),
         outcome=_label("first_end", _names(Outcome)),
         children="second_end",
-        fecund_again="fecund_again",
     )
+    pregnancies = _with_recovery(pregnancies, log, women)
     return Histories(
-        women=_women(lives, numbers, tables, groups, dated, entries(Event.DEATH)),
-        unions=paired(*(entries(Event.UNION, pl.col("first") == began) for began in (1, 0))).select(
-            "woman", "number", first_month="month", last_month=pl.col("month_end") - 1
-        ),
+        women=women,
+        unions=spells(Event.UNION),
         intentions=entries(Event.INTENTION).select(
             "woman", "month", intention=_label("first", _names(Intention))
         ),
@@ -79,6 +88,26 @@ def tidy_histories(
         ),
         pregnancies=pregnancies,
         children=_children(pregnancies, entries(Event.CHILD_DEATH)),
+        pauses=spells(Event.PAUSE),
+    )
+
+
+def _with_recovery(pregnancies: pl.DataFrame, log: pl.DataFrame, women: pl.DataFrame) -> pl.DataFrame:
+    """The log dates these ahead, and a child's death adds an earlier date. Her next birth ends breastfeeding."""
+    dates = (
+        log.filter(pl.col("event").is_in(list(map(int, _RECOVERY.values()))))
+        .group_by("woman", number="first")
+        .agg(pl.col("month").filter(event=int(event)).min().alias(name) for name, event in _RECOVERY.items())
+    )
+    birth = pl.when(pl.col("children") > 0).then("ended")
+    next_birth = birth.shift(-1).backward_fill().over("woman")
+    lived = pl.col("menses_again", "sex_again", "weaned")
+    return (
+        pregnancies.join(dates, ["woman", "number"], "left", maintain_order="left")
+        .join(women.select("woman", "last_month"), "woman", "left", maintain_order="left")
+        .with_columns(weaned=pl.when(birth.is_not_null()).then(pl.min_horizontal("weaned", next_birth)))
+        .with_columns(pl.when(lived <= pl.col("last_month")).then(lived))
+        .drop("last_month")
     )
 
 
@@ -101,8 +130,8 @@ def _women(
 ) -> pl.DataFrame:
     women = lives.women
 
-    def if_reached(field: str) -> pl.Series:
-        return pl.Series(np.where(women[field] < women["end"], women[field], FOREVER)).replace(FOREVER, None)
+    def if_reached(name: str) -> pl.Series:
+        return pl.Series(np.where(women[name] < women["end"], women[name], FOREVER)).replace(FOREVER, None)
 
     born = tables.origin + women["born"].astype(np.int64)
     frame = pl.DataFrame(
@@ -120,4 +149,6 @@ def _women(
         }
     )
     causes = deaths.select("woman", death=_label("first", ("other", "maternal")))
-    return frame.join(causes, "woman", "left", maintain_order="left")
+    return frame.join(causes, "woman", "left", maintain_order="left").with_columns(
+        frequency_factor=women["frequency"].copy(), ideal_children=women["ideal_children"].copy()
+    )

@@ -44,7 +44,7 @@ def check_ledgers(scenario):
     assert min(array.min() for array in tallies.arrays()) >= 0
     by_method = events[Count.BY_METHOD :].reshape(len(tables.methods), -1)
     outcomes = events[Count.OUTCOMES : Count.CONCEPTIONS].reshape(len(Outcome), -1).sum(axis=1)
-    conceptions = events[Count.CONCEPTIONS : Count.BY_METHOD].sum() + by_method[:, :STARTS].sum()
+    conceptions = events[Count.CONCEPTIONS :][:3].sum() + by_method[:, :STARTS].sum()
     states = months[FIRST_STATUS:].reshape(Status.USING + len(tables.methods), -1).sum(axis=1)
     lives = microsim.Run(scenario, pl.DataFrame()).histories(scenario.women)
     episodes = tallies.episodes.sum(axis=(0, 1, 2, 4))

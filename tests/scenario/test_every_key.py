@@ -21,6 +21,27 @@ SETTINGS = {
     "late sex": {"exposure.first_sex_age": 19, "exposure.sex_outside_union": 1},
     "early stop": {"preferences.stopping_age": 25},
     "devices": {"contraception.mix": {"iud": 1}},
+    "abstaining": {"biology.abstinence_after_birth": 14},
+    "varied wishes": {
+        "preferences": {
+            "desired_children": 6,
+            "desired_children_spread": 1,
+            "spacing_spread": 2,
+            "reconsider": 0,
+        },
+        "preferences.spacing": 60,
+        "contraception.need_met": 1,
+    },
+    "varied spacing": {
+        "preferences": {"desired_children": 50, "spacing": 90, "spacing_spread": 1.5, "reconsider": 0},
+        "contraception.need_met": 1,
+        "preferences.undecided": 0,
+    },
+    "returning": {
+        "contraception.same_method": 0,
+        "exposure.pause_in_union": 0.9,
+        "methods.pill.stop_at_pause": 1,
+    },
     None: {},
 }
 # The key, its new value, the indicator with any group, the way it moves, and any setting.
@@ -40,6 +61,9 @@ CASES = [
     ("biology.stillbirth", 0.4, "pregnancy_rate/stillbirth", UP),
     ("biology.twins", 0.9, "tfr", UP),
     ("biology.infecundable_after_birth", 36, "median_birth_interval", UP),
+    ("biology.abstinence_after_birth", 30, "median_birth_interval", UP),
+    ("biology.abstinence_spread", 2, "median_abstinence", DOWN),
+    ("biology.abstinence_correlation", 1, "median_insusceptibility", DOWN, "abstaining"),
     ("biology.infecundable_spread", 2, "short_birth_intervals", UP),
     *(
         (f"biology.infecundable_after_{event}", 48, "pregnancy_rate", DOWN)
@@ -53,6 +77,12 @@ CASES = [
     ("exposure.first_sex_spread", 1.5, "asfr/15-19", UP, "late sex"),
     ("exposure.age_correlation", 1, "reproductive_years", DOWN, "late sex"),
     ("exposure.frequency_outside_union", 0, "unintended_pregnancy_rate", DOWN),
+    ("exposure.frequency", 0.3, "pregnancy_rate", DOWN),
+    ("exposure.frequency_spread", 2, "parity_at_50/0", UP),
+    ("exposure.frequency_new_union", 0, "median_age_at_first_birth", UP),
+    ("exposure.pause_in_union", 0.9, "reproductive_years", DOWN),
+    ("exposure.pause_outside_union", 0.99, "reproductive_years", DOWN),
+    ("exposure.pause_months", 24, "reproductive_years", DOWN),
     ("exposure.dissolution", 0.4, "in_union", DOWN),
     ("exposure.new_union", 0.9, "in_union", UP),
     ("preferences.desired_children", 7, "wanted_tfr", UP),
@@ -63,6 +93,12 @@ CASES = [
     ("preferences.wait_for_union", 0, "intended_tfr", UP),
     ("preferences.stopping_age", 25, "unmet_need_limiting", UP),
     ("preferences.stopping_age_spread", 1.5, "unmet_need_limiting/30-34", DOWN, "early stop"),
+    ("preferences.undecided.later", 0.9, "pregnancy_rate/mistimed", DOWN),
+    ("preferences.undecided.never", 0.9, "unmet_need_limiting", DOWN),
+    ("preferences.reconsider.children", 1, "parity_at_50/10+", DOWN, "varied wishes"),
+    ("preferences.reconsider.spacing", 1, "median_birth_interval", UP, "varied spacing"),
+    ("preferences.ideal_factor", 2, "ideal_children", UP),
+    ("preferences.rationalise", 1, "wanted_tfr", UP),
     *(
         (f"abortion.probability.{intention}", 0.9, f"pregnancy_rate/{intention}/abortion", UP)
         for intention in ("intended", "mistimed", "unwanted")
@@ -73,6 +109,10 @@ CASES = [
     ("contraception.adoption.never", 0.6, "unmet_need_limiting", DOWN),
     ("contraception.adoption_outside_union", 0, "cpr", DOWN),
     ("contraception.adoption_while_infecundable", 10, "use_while_infecundable", UP),
+    ("contraception.adoption_first_time", 0.05, "ever_used", DOWN),
+    ("contraception.adoption_short_wait", 5, "using_to_space", UP),
+    ("contraception.adoption_by_frequency", 8, "cpr", DOWN),
+    ("contraception.same_method", 1, "method_starts/pill", UP, "returning"),
     ("contraception.start_after_birth", 1, "use_while_infecundable", UP),
     ("contraception.start_after_abortion", 0, "cpr", DOWN),
     ("contraception.never_use", 0.7, "new_users", DOWN),
@@ -84,6 +124,11 @@ CASES = [
     ("deaths.infants", 0.7, "tfr", UP),
     ("deaths.neonatal_share", 1, "short_birth_intervals", UP),
     ("deaths.children", 0.4, "tfr", UP),
+    *(
+        (f"deaths.child_risk.{circumstance}", 3, "under5_mortality", UP)
+        for circumstance in ("short_interval", "young_mother", "older_mother", "high_order")
+    ),
+    ("deaths.child_risk_correction", 0.3, "child_deaths", DOWN),
     *(
         (f"deaths.per_100k_{event}", 0, "maternal_deaths", DOWN)
         for event in ("births", "safe_abortions", "unsafe_abortions")
@@ -99,6 +144,8 @@ CASES = [
     ("methods.pill.discontinuation", [0.1], "discontinuation_12m/pill", DOWN),
     ("methods.pill.switching", 0, "cpr", DOWN),
     ("methods.pill.limiting_weight", 10, "method_mix/pill", UP),
+    ("methods.pill.short_wait_weight", 0, "method_starts/pill", DOWN),
+    ("methods.pill.stop_at_pause", 0, "discontinuation_12m_other_fertility/pill", DOWN),
     ("methods.pill.availability", 0.3, "method_mix/pill", DOWN),
     ("methods.pill.resupply_months", 1, "discontinuation_12m/pill", UP),
     ("methods.pill.units_per_year", 30, "commodities/pill", UP),
@@ -107,6 +154,8 @@ CASES = [
     ("methods.pill.cost_per_unit", 2, "direct_cost", UP, "priced"),
 ]
 TESTED_APART = {"seed", "title", "description", "costs.currency", "like", "reasons"}
+TESTED_APART |= {"biology.breastfeeding", "biology.breastfeeding_spread"}  # tests/engine/test_closed_forms.py
+TESTED_APART |= {"trend", "period"}  # test_trend.py
 
 
 def scenario_in(setting):

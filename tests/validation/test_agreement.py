@@ -35,7 +35,7 @@ def tamper(monkeypatch, change):
 
     def tampered(*arguments):
         tables = build(*arguments)
-        change(tables.rows)
+        change(tables.rates)
         return tables
 
     monkeypatch.setattr(lives, "build_tables", tampered)
@@ -59,8 +59,8 @@ def test_the_engine_agrees_with_each_paper():
     [(Outcome.BIRTH, RATIO + TFR + LOSS), (Outcome.SAFE_ABORTION, RATIO + TAR), (Outcome.MISCARRIAGE, LOSS)],
 )
 def test_one_extra_infecundable_month_fails(monkeypatch, outcome, comparisons):
-    def one_more(rows):
-        rows["infecundable"][..., outcome] += 1
+    def one_more(rates):
+        rates.fertility["infecundable"][..., outcome] += 1
 
     tamper(monkeypatch, one_more)
     assert (abs(z_scores(comparisons)) > LIMIT).all()
@@ -68,16 +68,16 @@ def test_one_extra_infecundable_month_fails(monkeypatch, outcome, comparisons):
 
 @pytest.mark.parametrize("factor", [0.95, 1.05])
 def test_a_five_percent_error_in_failure_fails(monkeypatch, factor):
-    def wrong(rows):
-        rows["methods"]["conception"] *= factor
+    def wrong(rates):
+        rates.failure["conception"] *= factor
 
     tamper(monkeypatch, wrong)
     assert (np.sign(factor - 1) * z_scores(BIRTHS + MIX + DURATIONS) > LIMIT).all()
 
 
 def test_failure_that_ignores_the_year_of_use_fails(monkeypatch):
-    def first_year_only(rows):
-        rows["methods"]["conception"] = rows["methods"]["conception"][..., :1]
+    def first_year_only(rates):
+        rates.failure["conception"] = rates.failure["conception"][..., :1]
 
     tamper(monkeypatch, first_year_only)
     assert z_scores(DURATIONS)[0] > LIMIT
