@@ -19,6 +19,7 @@ from microsim.engine import (
     STARTS,
     Count,
     Exit,
+    Intention,
     Progress,
     Status,
     Threads,
@@ -82,7 +83,7 @@ def simulate_lives(scenario: Scenario, completed: bool = True, threads: int | No
     events, ended = counted.events[:, 0], counted.outcomes[:, 0].sum(axis=-1)
     failures = counted.by_method[:, 0, :, :STARTS].sum(axis=(1, 2))
     amounts = {
-        "conceptions": events[:, Count.CONCEPTIONS : Count.BY_METHOD].sum(axis=1) + failures,
+        "conceptions": events[:, Count.CONCEPTIONS :][:, : len(Intention)].sum(axis=1) + failures,
         "failures": failures,
         "births": events[:, Count.BIRTHS],
         "intended_births": events[:, Count.INTENDED_BIRTHS],

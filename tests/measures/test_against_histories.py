@@ -239,5 +239,5 @@ def test_the_median_age_at_first_birth_counts_girls_and_the_childless():
 def test_a_run_too_short_to_see_girls_gives_no_median_age_at_first_birth():
     """It would miss the births before 15."""
     short, long = (microsim.run(eventful(), {"years": [2020, last]}, women=2000) for last in (2020, 2025))
-    assert "median_age_at_first_birth" not in short.table["indicator"]
-    assert "median_age_at_first_birth" in long.table["indicator"]
+    assert "median_age_at_first_birth" not in short.table.filter(group="all")["indicator"]
+    assert "median_age_at_first_birth" in long.table.filter(group="all")["indicator"]

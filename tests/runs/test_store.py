@@ -65,7 +65,7 @@ def test_everything_comes_back(run, path):
 
 def test_plain_hdf5_reads_it(run, path):
     with h5py.File(path) as file:
-        assert (file.attrs["format_version"], file.attrs["seed"], file.attrs["women"]) == (1, 1, 100)
+        assert (file.attrs["format_version"], file.attrs["seed"], file.attrs["women"]) == (2, 1, 100)
         assert tomllib.loads(file["scenario"][()].decode())["biology"]["twins"] == 0.15
         assert np.array_equal(file["results/value"], run.table["value"])
 
@@ -109,8 +109,8 @@ def test_a_file_that_is_also_open_in_h5py(run, path):
 
 
 def test_a_newer_format_is_refused_by_name(cli, path):
-    rewrite(path, lambda file: file.attrs.update(format_version=2, software_version="9.1"))
-    assert "microsim 9.1 wrote this in format 2" in refusal(cli, path)
+    rewrite(path, lambda file: file.attrs.update(format_version=99, software_version="9.1"))
+    assert "microsim 9.1 wrote this in format 99" in refusal(cli, path)
 
 
 def test_a_further_column_of_a_later_version_is_kept(run, path):
