@@ -20,11 +20,25 @@ def indicators(
     ] = None,
     group: Annotated[
         list[str] | None,
-        typer.Option("--group", metavar="GROUP", help="Only these groups, such as all,urban/20-24."),
+        typer.Option(
+            "--group",
+            metavar="GROUP",
+            help="Only these groups, such as all,urban/15-24. A variable, such as wealth or v130, gives each of its groups.",
+        ),
     ] = None,
     window_months: Annotated[
         int, typer.Option(metavar="N", help="Months before the interview that rates cover.")
     ] = 36,
+    births: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The birth history (bh.sav) of a MICS survey.", readable=False),
+    ] = None,
+    abortion_code: Annotated[
+        str | None,
+        typer.Option(
+            metavar="COLUMN=LETTERS", help="How the calendar marks an induced abortion, such as vcal_6=A."
+        ),
+    ] = None,
     standard_errors: Annotated[bool, typer.Option(help="Give design-based standard errors.")] = True,
     stratified_fertility: Annotated[
         bool,
@@ -35,7 +49,7 @@ def indicators(
     ] = False,
     format: FormatOption = Format.TABLE,
 ) -> None:
-    """Estimate fertility, contraception and abortion from a survey file in the DHS layout."""
+    """Estimate fertility, contraception and abortion from a women's file of DHS, IPUMS-DHS or MICS."""
     from microsim import dhs
     from microsim.report.survey_tables import LEGEND, summaries
     from microsim.report.terminal import print_frame
@@ -47,6 +61,8 @@ def indicators(
         standard_errors=standard_errors,
         stratified_fertility=stratified_fertility,
         window_months=window_months,
+        births=births,
+        abortion_code=abortion_code,
     )
     if format != Format.TABLE:
         print_frame(result, format)

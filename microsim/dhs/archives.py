@@ -16,15 +16,15 @@ from microsim.errors import InputError
 
 _GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
 _ENDINGS = (".dta", ".sav", ".zsav", ".parquet", ".csv", ".tsv")  # in order of preference
-_WOMENS_FILE = re.compile(r"(?i)[a-z]{2}ir\w\w")  # as in ZZIR62FL
+WOMENS_FILE = re.compile(r"(?i)[a-z]{2}ir\w\w|wm\.")  # as in ZZIR62FL, or wm.sav in MICS
 _DEEPEST = 3  # DHS's download manager puts zips inside a zip
 _LARGEST_BYTES = 32 * 2**30
 _SPARE_BYTES = 2**28  # left free on the disk
 
 
 @contextmanager
-def unpacked(path: Path, source: str) -> Iterator[Path]:
-    """The file itself, or the data file within it, which is removed afterwards."""
+def unpacked(path: Path, source: str, wanted: re.Pattern[str]) -> Iterator[Path]:
+    """The file itself, or the data file within it, which is removed afterwards. `wanted` chooses among several."""
     if not path.exists():
         raise InputError(f"{source} does not exist. Check its name and folder.")
     if not path.is_file():
@@ -35,11 +35,19 @@ def unpacked(path: Path, source: str) -> Iterator[Path]:
         return
     with tempfile.TemporaryDirectory(prefix="microsim-") as folder:
         for depth in range(_DEEPEST):
-            path = _unpack(path, Path(folder) / str(depth), source)
+            path = _unpack(path, Path(folder) / str(depth), source, wanted)
             if not _packing(path):
                 yield path
                 return
     raise InputError(f"{source} has archives more than {_DEEPEST} deep. Unpack it and give the women's file.")
+
+
+def holds(path: Path, wanted: re.Pattern[str]) -> bool:
+    """Whether it is a zip archive with such a file."""
+    if not zipfile.is_zipfile(path):
+        return False
+    with zipfile.ZipFile(path) as archive:
+        return any(wanted.match(PurePosixPath(name).name) for name in archive.namelist())
 
 
 def _packing(path: Path) -> bytes | None:
@@ -48,13 +56,13 @@ def _packing(path: Path) -> bytes | None:
     return next((mark for mark in (_GZIP, _ZIP) if start.startswith(mark)), None)
 
 
-def _unpack(path: Path, target: Path, source: str) -> Path:
+def _unpack(path: Path, target: Path, source: str, wanted: re.Pattern[str]) -> Path:
     try:
         if _packing(path) == _GZIP:
             with gzip.open(path) as content:
                 _copy(content, target, source)
         else:
-            with zipfile.ZipFile(path) as archive, archive.open(_member(archive, source)) as member:
+            with zipfile.ZipFile(path) as archive, archive.open(_member(archive, source, wanted)) as member:
                 _copy(member, target, source)
     except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile) as error:
         raise InputError(f"{source} is a truncated or damaged archive. Download it again.") from error
@@ -77,7 +85,7 @@ def _copy(content: IO[bytes] | BufferedIOBase, target: Path, source: str) -> Non
             file.write(piece)
 
 
-def _member(archive: zipfile.ZipFile, source: str) -> str:
+def _member(archive: zipfile.ZipFile, source: str, wanted: re.Pattern[str]) -> str:
     """The one data file, among the dictionaries and listings that DHS packs with it."""
     names = [name for name in archive.namelist() if not name.endswith("/")]
     if "[Content_Types].xml" in names or "mimetype" in names:
@@ -88,7 +96,7 @@ def _member(archive: zipfile.ZipFile, source: str) -> str:
     paths = {name: PurePosixPath(name.lower().removesuffix(".gz")) for name in names}
     paths = {name: path for name, path in paths.items() if not path.name.startswith(".")}
     found = [name for ending in (*_ENDINGS, ".zip") for name, path in paths.items() if path.suffix == ending]
-    found = [name for name in found if _WOMENS_FILE.match(paths[name].name)] or found
+    found = [name for name in found if wanted.match(paths[name].name)] or found
     if not found:
         raise InputError(
             f"{source} holds no Stata, SPSS, CSV or Parquet file (it has {_listed(names)}). "

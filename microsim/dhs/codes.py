@@ -78,6 +78,7 @@ REASON_LETTERS = {
     "infecund": "A",
     "cost": "C",
     "union_ended": "D",
+    "changes_in_bleeding": "M",  # from DHS-8
     "fatalistic": "F",
     "other": "W",
     "does_not_know": "K",
@@ -88,7 +89,7 @@ REASON_GROUPS = {
     "failure": "1",
     "wanted_pregnancy": "2",
     "other_fertility": "9AD",
-    "side_effects": "45",
+    "side_effects": "45M",
     "more_effective": "7",
     "other_method": "68C",
     "other": "3FWK?",

@@ -5,13 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from microsim.dhs.codes import Outcome
+from microsim.dhs.coverage import LATER_SLOTS, Coverage
 from microsim.dhs.estimate import Estimate, join
-from microsim.dhs.groups import POSTPARTUM_BANDS, Area, cross, with_ages
+from microsim.dhs.groups import POSTPARTUM_BANDS, Area, age_limits, cross
 from microsim.dhs.life_course import lacking_for_recent_sex, sex_in_last_4_weeks
 from microsim.dhs.medians import median
 from microsim.dhs.rates import BIRTHS
+from microsim.dhs.subsamples import who_was_asked
 from microsim.dhs.survey import BANDS, BLANK, Integers, Mask, Survey, between
 from microsim.dhs.table import Table
+from microsim.results import AGE_BANDS, ALL
 
 INDICATORS = (
     "median_birth_interval",
@@ -23,17 +26,17 @@ _LIMITS = (12, 18, 24, 30, 36, 42, 48, 60, 72, 96, 120)  # months between births
 
 def _groups(survey: Survey, areas: list[Area], table: Table, mother: Integers) -> Iterator[tuple[str, Mask]]:
     """Births by their mother's residence and age at interview."""
-    band = survey.band[mother]
+    age = survey.age[mother]
     for area in areas:
-        members = area.members[mother] & between(band, 0, BANDS - 1)
-        for place, name in enumerate(with_ages(area.name)):
-            if table.wants_group(name):
-                yield name, members & (band == place - 1) if place else members
+        for ages in (ALL, *AGE_BANDS, *table.named_age_ranges):
+            if table.wants_group(name := cross(area.name, ages)):
+                yield name, area.members[mother] & between(age, *age_limits(ages))
 
 
 def add_birth_intervals(survey: Survey, areas: list[Area], table: Table) -> None:
     if not table.can_give(["median_birth_interval"], survey.lacks(*BIRTHS)):
         return
+    Coverage(survey).warn_if_short(59, "the median birth interval may be wrong")
     mother, interval = recent_intervals(survey)
     for name, members in _groups(survey, areas, table, mother):
         if survey.weight[mother[members]].any():
@@ -59,8 +62,8 @@ def add_short_intervals(survey: Survey, areas: list[Area], table: Table) -> None
     """Over whole birth histories, with twins as one delivery."""
     if not table.can_give(["birth_intervals_below"], survey.lacks(*BIRTHS)):
         return
-    if not survey.holds_every_birth:
-        table.note(["the later slots of the birth history"], ["birth_intervals_below"])
+    if not Coverage(survey).is_whole:
+        table.note([LATER_SLOTS], ["birth_intervals_below"])
         return
     births = survey.births
     mother, date = births.woman[births.distinct], births.date[births.distinct]
@@ -108,6 +111,11 @@ def add_postpartum(survey: Survey, areas: list[Area], table: Table) -> None:
     if not states:
         return
     mother, months_ago, latest = recent_deliveries(survey)
+    if asked := who_was_asked(
+        survey, "v405", "v406", applies=np.isin(np.arange(survey.size), mother[latest])
+    ):
+        kept = asked.women[mother]
+        mother, months_ago, latest = mother[kept], months_ago[kept], latest[kept]
     band = months_ago // 2
     bands = len(POSTPARTUM_BANDS)
     # Completed months are on average half a month short; a difference of calendar months is not.
@@ -140,7 +148,10 @@ def add_postpartum(survey: Survey, areas: list[Area], table: Table) -> None:
 
 
 def recent_deliveries(survey: Survey) -> tuple[Integers, Integers, Mask]:
-    """Mother, months ago and whether it is her latest, for the last 36 months. DHS-8 counts stillbirths."""
+    """Mother, months ago and whether her state refers to it, for the last 36 months.
+
+    That state refers to her last birth. DHS-8 counts stillbirths, and refers it to her last pregnancy of any outcome.
+    """
     if survey.lacks("p3_01", "p32_01"):
         history, months_ago = survey.births, survey.months_ago(survey.births, "b19")
         kept = months_ago < 36
@@ -148,8 +159,8 @@ def recent_deliveries(survey: Survey) -> tuple[Integers, Integers, Mask]:
         history, months_ago = survey.pregnancies, survey.months_ago(survey.pregnancies, "p19")
         kept = (months_ago < 36) & between(survey.of(history, "p32"), Outcome.LIVE_BIRTH, Outcome.STILLBIRTH)
     mother, date = history.woman[kept], history.date[kept]
-    latest = np.diff(mother, prepend=-1) != 0
-    distinct = latest | (np.diff(date, prepend=-1) != 0)
+    latest = date == history.date[np.searchsorted(history.woman, mother)]
+    distinct = (np.diff(mother, prepend=-1) != 0) | (np.diff(date, prepend=-1) != 0)
     return mother[distinct], months_ago[kept][distinct], latest[distinct]
 
 

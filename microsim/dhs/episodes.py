@@ -6,18 +6,25 @@ import numpy as np
 import polars as pl
 
 from microsim.dhs import codes
+from microsim.dhs.alignment import (
+    LONGEST_CALENDAR,
+    alignments,
+    leading_blanks,
+    lengths,
+    letters,
+    stated_interview_place,
+)
 from microsim.dhs.survey import Integers, Mask, Survey
-from microsim.dhs.variables import CALENDAR
 
 SPACE = ord(" ")
 _NOT_USE = [ord(letter) for letter in (" ", codes.NO_METHOD, codes.BIRTH, codes.TERMINATION, codes.PREGNANT)]
-_LONGEST_CALENDAR = 600
 _BLOCK = 50_000  # women at a time, to bound memory
 _MOST_DAMAGED = 0.1  # share of calendars, or of reasons; more points to a fault in the whole file
 _A_METHOD = f"[^{bytes(_NOT_USE).decode()}]"
 _NO_USE = "the calendar (vcal_1) records no contraceptive use"
 _RESAVE = (
-    "Leading blanks were probably lost when the file was saved: export it with them, or use the .dta file"
+    "Leading blanks were probably lost when the file was saved, and cannot be put back. Take the calendar "
+    "from the file that DHS distributes"
 )
 
 
@@ -43,16 +50,32 @@ class Episodes:
 
 
 def read_episodes(survey: Survey) -> Episodes:
-    methods, reasons, interview = _intact_calendars(survey)
+    """In the first alignment of the two columns that puts the reasons for stopping at the ends of episodes."""
+    problems = []
+    for methods, reasons in alignments(survey, "vcal_2"):
+        cautions: list[str] = []
+        try:
+            episodes = _episodes(survey, methods, reasons.str.strip_chars_end(" "), cautions)
+        except UnusableCalendarError as problem:
+            problems.append(problem)
+            continue
+        for caution in cautions:
+            survey.warn(caution)
+        return episodes
+    raise problems[0]
+
+
+def _episodes(survey: Survey, methods: pl.Series, reasons: pl.Series, cautions: list[str]) -> Episodes:
+    methods, reasons, interview = _intact_calendars(survey, methods, reasons, cautions)
     width = int(max(column.str.len_chars().to_numpy().max() for column in (methods, reasons)))
-    if width > _LONGEST_CALENDAR:
+    if width > LONGEST_CALENDAR:
         raise UnusableCalendarError(f"the calendar has {width:,} characters, where DHS's has 80")
     blocks, written = [], 0
     for first in range(0, survey.size, _BLOCK):
         rows = slice(first, first + _BLOCK)
-        reason = _letters(reasons[rows], width)
+        reason = letters(reasons[rows], width)
         written += int((reason != SPACE).sum())
-        blocks.append(_runs(_letters(methods[rows], width), reason, interview[rows], first))
+        blocks.append(_runs(letters(methods[rows], width), reason, interview[rows], first))
     episodes = Episodes(
         *(np.concatenate([getattr(block, field.name) for block in blocks]) for field in fields(Episodes))
     )
@@ -66,28 +89,25 @@ def read_episodes(survey: Survey) -> Episodes:
             f"the reasons in vcal_2 do not line up with the episodes in vcal_1. {_RESAVE}"
         )
     if stray:
-        survey.warn(
+        cautions.append(
             f"{stray:,} of {written:,} reasons in vcal_2 are at the end of no episode, and are ignored."
         )
     return episodes
 
 
-def _intact_calendars(survey: Survey) -> tuple[pl.Series, pl.Series, Integers]:
+def _intact_calendars(
+    survey: Survey, methods: pl.Series, reasons: pl.Series, cautions: list[str]
+) -> tuple[pl.Series, pl.Series, Integers]:
     """Both columns, emptied where they are damaged, and the place of the interview month, from zero."""
-    methods, reasons = (
-        survey.columns[name].fill_null("").str.replace_all("\xa0", " ", literal=True).str.strip_chars_end(" ")
-        for name in CALENDAR
-    )
     if methods.str.contains(r"(?i)\dE\+\d").any():
         raise UnusableCalendarError(
             "vcal_1 holds numbers such as 1.1E+65, which a spreadsheet makes of it. Use the original file"
         )
-    length = methods.str.len_chars().to_numpy().astype(np.int64)
-    blanks = length - methods.str.strip_chars_start(" ").str.len_chars().to_numpy()
+    length, blanks = lengths(methods), leading_blanks(methods)
     filled = length > 0
     if not filled.any():
         raise UnusableCalendarError(_NO_USE)
-    stated = survey["v018"].astype(np.int64) - 1
+    stated = stated_interview_place(survey)
     known = filled & (stated >= 0)
     if known.any():  # every row may have gained a blank, as after a comma
         stated += int(np.median((blanks - stated)[known]))
@@ -102,17 +122,10 @@ def _intact_calendars(survey: Survey) -> tuple[pl.Series, pl.Series, Integers]:
         )
         if damaged.sum() > _MOST_DAMAGED * filled.sum():
             raise UnusableCalendarError(f"{problem}. {_RESAVE}")
-        survey.warn(f"{problem}. They are left out of the life tables.")
+        cautions.append(f"{problem}. They are left out of the life tables.")
         methods, reasons = (column.set(pl.Series(damaged), "") for column in (methods, reasons))
     # It is the first filled month, or earlier if v018 says that months were left blank.
     return methods, reasons, np.where(known, np.minimum(stated, blanks), blanks)
-
-
-def _letters(column: pl.Series, width: int) -> np.ndarray:
-    """One byte a month, with a blank month added at the new end and two at the old."""
-    text = column.str.to_uppercase().str.pad_end(width + 2)
-    joined = (" " + text).str.join("").item().encode("ascii")
-    return np.frombuffer(joined, dtype=np.uint8).reshape(len(column), width + 3)
 
 
 def _runs(method: np.ndarray, reason: np.ndarray, interview: Integers, first_woman: int) -> Episodes:

@@ -12,13 +12,15 @@ from microsim.dhs.codes import Need
 from microsim.dhs.episodes import Episodes
 from microsim.dhs.estimate import Estimate
 from microsim.dhs.life_tables import failures_per_year
-from microsim.dhs.rates import BIRTHS, PREGNANCIES, WANTED_BIRTHS, Rates
+from microsim.dhs.rates import BIRTHS, Rates
+from microsim.dhs.subsamples import who_was_asked
 from microsim.dhs.survey import BANDS, between
 from microsim.dhs.table import EXPOSURE, Table
-from microsim.dhs.unmet_need import lacking_for_need, need_status
+from microsim.dhs.unmet_need import asked_about_need, lacking_for_need, need_status
 
 NEED_CALENDAR = ("equation_e", "equation_i_b", "equation_u_p")
 INDICATORS = ("equation_y_r", "equation_u", "equation_itfr", "equation_p", *NEED_CALENDAR)
+OF_ABORTION = ("equation_p", "equation_i_b", "equation_u_p")
 ABORTION_INTERVAL_YEARS = 14 / 12  # I_A, which the appendix assumes
 
 
@@ -29,7 +31,7 @@ def add_equation(rates: Rates, table: Table, episodes: Episodes | None) -> None:
     for_years = lacking_for_need(survey) + survey.lacks(
         "v008", "v011", "v313", "v502", "v528", "v213", "v405"
     )
-    for_abortions = survey.lacks(*PREGNANCIES)
+    for_abortions = rates.lacking_for_abortions
 
     def add_from_rates(indicator: str, estimate: Estimate) -> None:
         cases = rates.exposure.cases
@@ -42,7 +44,7 @@ def add_equation(rates: Rates, table: Table, episodes: Episodes | None) -> None:
     if table.can_give(["equation_p"], for_abortions + survey.lacks("m10_1")):
         unintended = rates.unintended_births
         if not np.isnan(unintended.value).any():
-            tar = rates.exposure.per_woman(rates.abortions)
+            tar = rates.tar
             add_from_rates("equation_p", tar / (tar + rates.exposure.per_woman(unintended)))
     if episodes is not None:
         e = 1 - failures_per_year(rates.design, episodes, rates.area.members)
@@ -50,16 +52,18 @@ def add_equation(rates: Rates, table: Table, episodes: Episodes | None) -> None:
     if not table.can_give(("equation_y_r", "equation_u", "equation_i_b", "equation_u_p"), for_years):
         return
     y_r, u, women = _reproductive_years(rates)
+    if not women.any():
+        return
     table.add("equation_y_r", name, y_r, women.sum(), weakest=women.min())
     table.add("equation_u", name, u, women.sum(), weakest=women.min())
     if (
         table.can_give(("equation_i_b", "equation_u_p"), for_abortions + survey.lacks(*BIRTHS))
         and episodes is not None
     ):
-        tfr, tar = (rates.exposure.per_woman(events) for events in (rates.births, rates.abortions))
+        tfr, tar = rates.exposure.per_woman(rates.births), rates.tar
         i_b = (y_r * (1 - e * u) - tar * ABORTION_INTERVAL_YEARS) / tfr
         add_from_rates("equation_i_b", i_b)
-        if table.can_give(["equation_u_p"], survey.lacks(*WANTED_BIRTHS)):
+        if table.can_give(["equation_u_p"], rates.wanted_births.lacking):
             add_from_rates("equation_u_p", 1 - rates.wanted_tfr * i_b / y_r)
 
 
@@ -70,7 +74,10 @@ def _reproductive_years(rates: Rates) -> tuple[Estimate, Estimate, np.ndarray]:
         survey.in_union | survey.recent_sex | survey.using | (survey["v213"] == 1) | (survey["v405"] == 1)
     )
     counted = exposed & (need_status(survey) != Need.INFECUND)
-    women = np.flatnonzero(rates.area.members & between(survey.band, 0, BANDS - 1))
+    members = rates.area.members & between(survey.band, 0, BANDS - 1)
+    for asked in filter(None, (asked_about_need(survey), who_was_asked(survey, "v313"))):
+        members = members & asked.women & (not asked.in_union_only)
+    women = np.flatnonzero(members)
     band = survey.band[women]
     everyone = rates.design.totals(women, band, BANDS, rates.area.factor[women])
 

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from microsim.dhs.codes import SEX_WITHIN_FOUR_WEEKS, Need
+from microsim.dhs.coverage import Coverage
 from microsim.dhs.means import Mean
 from microsim.dhs.onsets import age_at_first_union, lacking_for_first_union
+from microsim.dhs.rates import BIRTHS
 from microsim.dhs.subsamples import who_was_asked
 from microsim.dhs.survey import Integers, Mask, Survey, between
 from microsim.dhs.table import Table
@@ -64,9 +66,9 @@ def _children(survey: Survey, table: Table) -> Iterator[Mean]:
     if table.can_give(["begun_childbearing"], survey.lacks("v201", "v213")):
         begun = (survey.complete("v201") > 0) | pregnant
         yield Mean("begun_childbearing", begun, ages=AGE_BANDS[:1], states=_EVERYONE)
-    if table.can_give(["living_children"], survey.lacks_living_children()):
+    if table.can_give(["living_children"], _lacking_for_living_children(survey)):
         asked = who_was_asked(survey, "v218", applies=survey["v201"] != 0)
-        for count, name, holds in _categories(survey.living_children, LIVING_CHILDREN):
+        for count, name, holds in _categories(_living_children(survey), LIVING_CHILDREN):
             yield Mean(
                 "living_children",
                 holds,
@@ -78,6 +80,15 @@ def _children(survey: Survey, table: Table) -> Iterator[Mean]:
             )
     if table.can_give(["ideal_children"], survey.lacks("v613")):
         yield Mean("ideal_children", survey["v613"], among=between(survey["v613"], 0, 90), scale=1)
+
+
+def _lacking_for_living_children(survey: Survey) -> list[str]:
+    known = survey.has("v218") or (not survey.lacks(*BIRTHS, "b5_01") and Coverage(survey).is_whole)
+    return [] if known else ["v218"]
+
+
+def _living_children(survey: Survey) -> Integers:
+    return np.where(survey["v201"] == 0, 0, survey["v218"]) if survey.has("v218") else Coverage(survey).living
 
 
 def _sex(survey: Survey, table: Table) -> Iterator[Mean]:

@@ -1,17 +1,18 @@
 """Discontinuation and failure by duration of use, as in DHS's Contraceptive Calendar Tutorial (2018)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from microsim.dhs import codes
 from microsim.dhs.episodes import SPACE, Episodes
 from microsim.dhs.estimate import Estimate, join
-from microsim.dhs.groups import IN_UNION, Area, cross, with_ages
-from microsim.dhs.survey import FIRST_BAND, Integers, Mask, Survey
+from microsim.dhs.groups import IN_UNION, Area, age_limits, cross
+from microsim.dhs.survey import Integers, Mask, Survey, between
 from microsim.dhs.table import EXPOSURE, Table
 from microsim.dhs.variance import Design
-from microsim.results import ALL
+from microsim.results import AGE_BANDS, ALL
 
 # Months before the interview. The latest are left out because a woman may not yet know that she is pregnant.
 NEWEST, OLDEST = 3, 62
@@ -96,15 +97,18 @@ def failures_per_year(design: Design, episodes: Episodes, members: Mask) -> Esti
 
 def add_life_tables(survey: Survey, areas: list[Area], table: Table, episodes: Episodes) -> None:
     episodes = observed(episodes)
+    episodes = _with_standard_reasons(survey, episodes[survey.counted[episodes.woman]])
     _report_unknown_letters(survey, episodes)
-    for name, members in _groups(survey, areas, episodes):
+    for name, members in _groups(survey, areas, table, episodes):
         if table.wants_group(name) and members.any():
             _add_group(table, name, episodes[members])
     if not (episodes.start >= NEWEST + 11).any():
         survey.warn("the calendar follows no episode of use for 12 months, so it may give no life tables.")
 
 
-def _groups(survey: Survey, areas: list[Area], episodes: Episodes) -> Iterator[tuple[str, Mask]]:
+def _groups(
+    survey: Survey, areas: list[Area], table: Table, episodes: Episodes
+) -> Iterator[tuple[str, Mask]]:
     woman = episodes.woman
     by_method = {method: np.isin(episodes.letter, letters) for method, letters in _METHOD_LETTERS.items()}
     for area in areas:
@@ -112,12 +116,27 @@ def _groups(survey: Survey, areas: list[Area], episodes: Episodes) -> Iterator[t
         yield area.name, members
         for method, using in by_method.items():
             yield cross(area.name, method), members & using
-    if not survey.lacks("v502"):
-        yield IN_UNION, survey.in_union[woman]
-    if not survey.lacks("v008", "v011"):
-        band_at_start = ((survey.interview - survey.born)[woman] - episodes.start) // 60 - FIRST_BAND
-        for band, name in enumerate(with_ages(ALL)[1:]):
-            yield name, band_at_start == band
+        if area.name != ALL and not table.names_groups:
+            continue
+        if not survey.lacks("v502"):
+            yield cross(area.name, IN_UNION), members & survey.in_union[woman]
+        if not survey.lacks("v008", "v011"):
+            age_at_start = ((survey.interview - survey.born)[woman] - episodes.start) // 12
+            for ages in (*AGE_BANDS, *table.named_age_ranges):
+                yield cross(area.name, ages), members & between(age_at_start, *age_limits(ages))
+
+
+def _with_standard_reasons(survey: Survey, episodes: Episodes) -> Episodes:
+    """The letter for changes in bleeding is standard from DHS-8, whose files may still have a 7 in v000."""
+    bleeding = episodes.reason == ord(letter := codes.REASON_LETTERS["changes_in_bleeding"])
+    if not (
+        survey.has("v000")
+        and bleeding.any()
+        and survey.columns["v000"].str.contains(r"^\s*[A-Za-z]{2}[2-6]\s*$").all()
+    ):
+        return episodes
+    survey.warn(f"before DHS-8, {letter} in vcal_2 is a survey-specific code. It counts as another reason.")
+    return replace(episodes, reason=np.where(bleeding, ord(codes.REASON_LETTERS["other"]), episodes.reason))
 
 
 def _add_group(table: Table, name: str, episodes: Episodes) -> None:

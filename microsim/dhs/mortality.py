@@ -5,6 +5,7 @@ The method is that of chapter 8 of DHS's reports (The DHS Program, DHS-Data-Proc
 
 import numpy as np
 
+from microsim.dhs.coverage import LATER_SLOTS, Coverage
 from microsim.dhs.estimate import Estimate, join
 from microsim.dhs.groups import Area
 from microsim.dhs.rates import BIRTHS
@@ -28,8 +29,8 @@ def add_mortality(survey: Survey, areas: list[Area], table: Table) -> None:
     lacking = survey.lacks(*BIRTHS, "b5_01") or (survey.lacks("b6_01") and survey.lacks("b7_01"))
     if not table.can_give(INDICATORS, lacking):
         return
-    if survey.lacks_births_within(_PERIOD + _EDGES[-1]).any():
-        table.note(["the later slots of the birth history"], ["child mortality"])
+    if Coverage(survey).lacks_within(_PERIOD + _EDGES[-1]).any():
+        table.note([LATER_SLOTS], ["child mortality"])
         return
     mother, segment, exposed, died = _segments_lived(survey)
     for area in areas:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from microsim.dhs.coverage import Coverage
 from microsim.dhs.groups import Area, age_limits, cross
 from microsim.dhs.medians import median
 from microsim.dhs.rates import BIRTHS
@@ -70,14 +71,14 @@ def _onsets(survey: Survey, table: Table) -> Iterator[tuple[str, Integers, Mask 
         yield "median_age_first_union", age_at_first_union(survey), True
     if table.wants("median_age_at_first_birth"):
         for_birth = survey.lacks("v212")
-        if for_birth and not survey.lacks(*BIRTHS) and survey.holds_every_birth:
+        if for_birth and not survey.lacks(*BIRTHS) and Coverage(survey).is_whole:
             for_birth = []
         if table.can_give(["median_age_at_first_birth"], lacking + for_birth):
             yield "median_age_at_first_birth", _age_at_first_birth(survey), True
 
 
 def add_onsets(survey: Survey, areas: list[Area], table: Table) -> None:
-    labels = dict.fromkeys((*_USUAL_AGES, *(table.age_ranges if table.names_groups else ())))
+    labels = dict.fromkeys((*_USUAL_AGES, *table.named_age_ranges))
     for indicator, reported, asked in _onsets(survey, table):
         age = np.where(between(reported, 1, _NOT_YET), reported, _NOT_YET)
         for area in filter(table.covers_all_women, areas):

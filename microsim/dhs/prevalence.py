@@ -33,7 +33,7 @@ def add_prevalence(survey: Survey, areas: list[Area], table: Table) -> None:
         method, asked = _methods(survey), who_was_asked(survey, "v313")
     if not means and method is None:
         return
-    if survey.ever_married_only and table.wants(*_USE, *_NEED) and not areas[0].lacking:
+    if survey.ever_married_only and table.wants(*_USE, *_NEED) and any(not area.lacking for area in areas):
         survey.warn(
             "only ever-married women were interviewed. Figures for all women assume that the never-married "
             f"neither use nor need contraception; those for the group {IN_UNION} do not."
@@ -99,12 +99,14 @@ def _add_methods(survey: Survey, table: Table, group: Women, method: Integers, a
     def with_traditional(users: Estimate) -> Estimate:
         return join([users, users[_TRADITIONAL].sum()[None]])
 
+    names = [cross(group.name, name) for name in (*METHODS, codes.TRADITIONAL)]
+    if not any(map(table.wants_within, names)):
+        return
     totals = table.design.totals
     women = group.answering(asked)
     users = women[survey.using[women]]
     by_method = totals(users, method[users], len(METHODS))
     everyone = totals(women, 0, 1, group.factor[women])
-    names = [cross(group.name, name) for name in (*METHODS, codes.TRADITIONAL)]
     table.add("method_mix", names, with_traditional(by_method) / by_method.sum() * 100, len(users))
     table.add("method_prevalence", names, with_traditional(by_method) / everyone * 100, len(women))
     code = survey["v312"][users]

@@ -6,20 +6,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from microsim.dhs.codes import Outcome, Wanted
+from microsim.dhs.coverage import Coverage
 from microsim.dhs.estimate import Estimate
-from microsim.dhs.groups import Area, cross, with_ages
-from microsim.dhs.survey import BANDS, BLANK, FIRST_BAND, History, Mask, Survey, between
+from microsim.dhs.groups import Area, age_limits, cross
+from microsim.dhs.survey import BANDS, FIRST_BAND, Floats, History, Mask, Survey, between
 from microsim.dhs.table import EXPOSURE, Table
+from microsim.dhs.terminations import CalendarAbortions
 from microsim.dhs.variance import Design
-from microsim.results import AGE_BANDS
+from microsim.dhs.wanted import WantedBirths
+from microsim.results import AGE_BANDS, ALL
 
 _FERTILITY = ("tfr", "asfr", "gfr", "gfr_births_15plus")
-INDICATORS = (*_FERTILITY, "wanted_tfr", "tar", "abortion_rate", "unintended_pregnancy_rate")
+OF_ABORTION = ("tar", "abortion_rate")
+INDICATORS = (*_FERTILITY, "wanted_tfr", *OF_ABORTION, "unintended_pregnancy_rate")
 DATES = ("v008", "v011")
 BIRTHS = (*DATES, "b3_01")
-WANTED_BIRTHS = (*BIRTHS, "v613", "b5_01", "b6_01", "b7_01")
 PREGNANCIES = (*DATES, "p3_01", "p32_01")
-_GESTATION_MONTHS = 9
 
 
 class Exposure:
@@ -61,8 +63,18 @@ class Exposure:
 class Rates:
     """The events of one area. Each is worked out when first asked for."""
 
-    def __init__(self, survey: Survey, design: Design, area: Area, window: int) -> None:
+    def __init__(
+        self,
+        survey: Survey,
+        design: Design,
+        area: Area,
+        window: int,
+        wanted_births: WantedBirths,
+        calendar: CalendarAbortions | None,
+    ) -> None:
         self.survey, self.design, self.area, self.window = survey, design, area, window
+        self._calendar, self.wanted_births = calendar, wanted_births
+        self.lacking_for_abortions = [] if calendar else survey.lacks(*PREGNANCIES)
 
     @cached_property
     def exposure(self) -> Exposure:
@@ -73,16 +85,27 @@ class Rates:
         return self.exposure.count(self.survey.births)
 
     @cached_property
-    def abortions(self) -> Estimate:
+    def abortions(self) -> tuple[Exposure, Estimate]:
+        """The years and abortions of the women whose abortions were recorded."""
+        if self._calendar:
+            members = self.area.members & self._calendar.covered
+            exposure = Exposure(self.survey, self.design, self.area, members, self.window)
+            return exposure, exposure.count(self._calendar.history)
         pregnancies = self.survey.pregnancies
-        return self.exposure.count(pregnancies, self.survey.of(pregnancies, "p32") == Outcome.ABORTION)
+        induced = self.survey.of(pregnancies, "p32") == Outcome.ABORTION
+        return self.exposure, self.exposure.count(pregnancies, induced)
+
+    @property
+    def tar(self) -> Estimate:
+        exposure, abortions = self.abortions
+        return exposure.per_woman(abortions)
 
     @cached_property
     def wanted(self) -> tuple[Exposure, Estimate]:
         """The years and wanted births of women who were asked their ideal number of children."""
         answered = between(self.survey["v613"], 0, 98)
         exposure = Exposure(self.survey, self.design, self.area, self.area.members & answered, self.window)
-        return exposure, exposure.count(self.survey.births, _within_ideal(self.survey, exposure))
+        return exposure, exposure.count(self.survey.births, self.wanted_births.within_ideal)
 
     @property
     def wanted_tfr(self) -> Estimate:
@@ -118,32 +141,19 @@ class Rates:
         )
 
 
-def _within_ideal(survey: Survey, exposure: Exposure) -> Mask:
-    """For each birth in the window: had she fewer living children than her ideal when she conceived it?"""
-    births = survey.births
-    age_at_death = survey.of(births, "b7")
-    # An age given in years is on average half a year short.
-    died = births.date + age_at_death + 6 * between(survey.of(births, "b6"), 300, 399)
-    died = np.where(survey.of(births, "b5") == 0, np.where(age_at_death == BLANK, births.date, died), np.inf)
-    living = np.zeros(len(died), dtype=np.int32)
-    birth = np.flatnonzero(exposure.in_window(births))
-    for gap in range(1, births.slot.max(initial=0) + 1):
-        birth = birth[birth + gap < len(died)]
-        birth = birth[births.woman[birth + gap] == births.woman[birth]]
-        living[birth] += died[birth + gap] >= births.date[birth] - _GESTATION_MONTHS
-    return living < survey["v613"][births.woman]
-
-
 def add_rates(rates: Rates, table: Table) -> None:
     survey, name = rates.survey, rates.area.name
     fertility = table.can_give(_FERTILITY, survey.lacks(*BIRTHS))
-    wanted = table.can_give(["wanted_tfr"], survey.lacks(*WANTED_BIRTHS))
-    abortion = table.can_give(("tar", "abortion_rate"), survey.lacks(*PREGNANCIES))
+    wanted = table.wants("wanted_tfr") and table.can_give(["wanted_tfr"], rates.wanted_births.lacking)
+    abortion = table.can_give(OF_ABORTION, rates.lacking_for_abortions)
     unintended = table.can_give(["unintended_pregnancy_rate"], survey.lacks(*PREGNANCIES, "m10_1"))
     if not ((fertility or wanted or abortion or unintended) and table.covers_all_women(rates.area)):
         return
+    if fertility or wanted:
+        Coverage(survey).warn_if_short(rates.window, "birth rates may be too low")
     exposure = rates.exposure
     years, cases = exposure.years, exposure.cases
+    names, sums = _joined_bands(name, table)
 
     def add_birth_total(indicator: str, lived: Exposure, births: Estimate) -> None:
         error = rates.design.fertility_error(births * 5, lived.years, summed=True)
@@ -157,9 +167,9 @@ def add_rates(rates: Rates, table: Table) -> None:
         error = rates.design.fertility_error(births * 1000, lived)
         table.add(indicator, groups, births / lived * 1000, size, EXPOSURE, errors=error)
 
-    def add_by_age(indicator: str, events: Estimate) -> None:
-        rate = events.with_total() / years.with_total() * 1000
-        table.add(indicator, with_ages(name), rate, [cases.sum(), *cases], EXPOSURE)
+    def add_by_age(indicator: str, lived: Exposure, events: Estimate) -> None:
+        rate = events.combined(sums) / lived.years.combined(sums) * 1000
+        table.add(indicator, names, rate, (sums @ lived.cases).astype(int), EXPOSURE)
 
     if empty := [cross(name, band) for band, lived in zip(AGE_BANDS, years.value, strict=True) if not lived]:
         survey.warn(
@@ -167,7 +177,13 @@ def add_rates(rates: Rates, table: Table) -> None:
         )
     if fertility:
         add_birth_total("tfr", exposure, rates.births)
-        add_birth_rate("asfr", with_ages(name)[1:], rates.births, years, cases)
+        add_birth_rate(
+            "asfr",
+            names[1:],
+            rates.births.combined(sums[1:]),
+            years.combined(sums[1:]),
+            (sums[1:] @ cases).astype(int),
+        )
         # DHS's GFR: births at any age over exposure at 15-44. R's DHS.rates leaves out those before 15.
         births = rates.design.totals(survey.births.woman[exposure.in_window(survey.births)], 0, 1)
         for indicator, counted in (("gfr", births), ("gfr_births_15plus", rates.births)):
@@ -175,7 +191,17 @@ def add_rates(rates: Rates, table: Table) -> None:
     if wanted:
         add_birth_total("wanted_tfr", *rates.wanted)
     if abortion:
-        table.add("tar", name, exposure.per_woman(rates.abortions), cases.sum(), EXPOSURE, cases.min())
-        add_by_age("abortion_rate", rates.abortions)
+        lived, abortions = rates.abortions
+        table.add("tar", name, rates.tar, lived.cases.sum(), EXPOSURE, lived.cases.min())
+        add_by_age("abortion_rate", lived, abortions)
     if unintended:
-        add_by_age("unintended_pregnancy_rate", rates.unintended_pregnancies())
+        add_by_age("unintended_pregnancy_rate", exposure, rates.unintended_pregnancies())
+
+
+def _joined_bands(area: str, table: Table) -> tuple[list[str], Floats]:
+    """All ages, each band, and the named ranges that are whole bands: their groups, and the bands in each."""
+    whole = [ages for ages in table.named_age_ranges if [age % 5 for age in age_limits(ages)] == [0, 4]]
+    labels = (ALL, *AGE_BANDS, *whole)
+    starts = 5 * (FIRST_BAND + np.arange(BANDS))
+    sums = np.array([between(starts, *age_limits(label)) for label in labels], dtype=np.float64)
+    return [cross(area, label) for label in labels], sums

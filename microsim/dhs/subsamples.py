@@ -38,7 +38,7 @@ def _asked(survey: Survey, name: str, applies: Mask | bool) -> Asked | None:
     if not survey.has(name) or survey.columns[name].null_count() <= _FEW_WOMEN:
         return None
     values = survey[name]
-    blank, adult = (values == BLANK) & applies, between(survey.band, 0, BANDS - 1) & applies
+    blank, adult = (values == BLANK) & applies, between(survey.band, 0, BANDS - 1) & applies & survey.counted
     if not many(blank, adult) or (name in _ZERO_IS_NO and not (values == 0).any()):
         return None
     problem = f"{name} is blank for {(blank & adult).sum():,} of {adult.sum():,} women"

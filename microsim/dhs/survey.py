@@ -30,9 +30,12 @@ _STAND_INS = {
 }
 _IN_EVERY_SLOT = ("b5_01", "b6_01", "b7_01", "b11_01", "p32_01")
 _FEW_SLOTS = 6  # fewer may not hold three years' births
-_FEW_FULL, _VERY_FEW = 0.02, 0.002  # shares of mothers
 _MANY_WOMEN = 100_000
 _OLDEST_MONTHS = 12 * 100
+TWO_CALENDARS = (
+    "The dates may be in two calendars, such as the Gregorian and that of Ethiopia, Nepal or Afghanistan. "
+    "Convert all of them or none."
+)
 
 
 def between(values: Integers, low: int, high: int) -> Mask:
@@ -104,12 +107,12 @@ class Survey:
             return None
         stem = name.split("_")[0]
         dates = f"{stem[0]}3"
-        for slot in range(2, self._slots(dates) + 1):
+        for slot in range(2, self.slots(dates) + 1):
             if slot_name(stem, slot) not in self.columns and self.has(slot_name(dates, slot)):
                 return slot_name(stem, slot)
         return None
 
-    def _slots(self, stem: str) -> int:
+    def slots(self, stem: str) -> int:
         prefix = f"{stem}_"
         return max(
             (int(name.removeprefix(prefix)) for name in self.columns if name.startswith(prefix)), default=0
@@ -126,7 +129,7 @@ class Survey:
         if name in ("b3_01", "p3_01", "p32_01"):
             return self.has("v201") and not (self["v201"] > 0).any()
         if name == "m10_1" and any(
-            self.has(slot_name("m10", slot)) for slot in range(2, self._slots("m10") + 1)
+            self.has(slot_name("m10", slot)) for slot in range(2, self.slots("m10") + 1)
         ):
             return True
         if name in ("b5_01", "m10_1", "m6_1", "v222"):
@@ -168,6 +171,10 @@ class Survey:
         return weight
 
     @cached_property
+    def counted(self) -> Mask:
+        return self.weight > 0
+
+    @cached_property
     def interview(self) -> Integers:
         return self.complete("v008")
 
@@ -177,7 +184,8 @@ class Survey:
         self.refuse(
             "v011",
             ~between(self.interview - born, 1, _OLDEST_MONTHS),
-            "which is no birth date for her interview date (v008). Both must be century month codes.",
+            "which is no birth date for her interview date (v008). Both must be century month codes. "
+            + TWO_CALENDARS,
         )
         return born
 
@@ -223,62 +231,19 @@ class Survey:
 
     @cached_property
     def ever_married_only(self) -> bool:
-        return bool(
-            (self["v020"] == 1).any() or (self["awfactt"] > 100).any() or (self["awfactu"] > 100).any()
-        )
+        factors = (self[f"awfact{kind}"] for kind in "turew")
+        return bool((self["v020"] == 1).any() or any((factor > 100).any() for factor in factors))
 
     @cached_property
     def births(self) -> History:
-        births = self._history("b3")
-        if short := int((self["v201"] > np.bincount(births.woman, minlength=self.size)).sum()):
-            self.warn(
-                f"the birth history (b3) has fewer births than v201 for {short:,} of the women, so birth "
-                "rates may be too low. Export the file with every slot, b3_01 to b3_20."
-            )
-        return births
-
-    @cached_property
-    def births_left_out(self) -> Integers:
-        """How many of each woman's births the history lacks. Without v201, a full last slot suggests one."""
-        held = np.bincount(self.births.woman, minlength=self.size)
-        if self.has("v201"):
-            return np.maximum(self["v201"] - held, 0)
-        slots = self._slots("b3")
-        # In a whole history the last slot serves a very few women, or none.
-        full = held == slots
-        return (full & (full.sum() > _FEW_FULL * (held > 0).sum())).astype(np.int32)
-
-    @property
-    def holds_every_birth(self) -> bool:
-        return not self.lacks_births_within(_OLDEST_MONTHS).any()
-
-    def lacks_births_within(self, months: int) -> Mask:
-        """The women whose history stops less than so many months back. Nobody, if they are very few."""
-        births = self.births
-        earliest = np.diff(births.woman, append=-1) != 0
-        reach = np.zeros(self.size, dtype=np.int32)
-        reach[births.woman[earliest]] = (self.interview[births.woman] - births.date)[earliest]
-        short = (self.births_left_out > 0) & (reach < months)
-        return short & (short.sum() > _VERY_FEW * earliest.sum())
-
-    def lacks_living_children(self) -> list[str]:
-        counted = self.has("v218") or (
-            not self.lacks("v008", "v011", "b3_01", "b5_01") and self.holds_every_birth
-        )
-        return [] if counted else ["v218"]
-
-    @cached_property
-    def living_children(self) -> Integers:
-        if self.has("v218"):
-            return np.where(self["v201"] == 0, 0, self["v218"])
-        return np.bincount(self.births.woman[self.of(self.births, "b5") != 0], minlength=self.size)
+        return self._history("b3")
 
     @cached_property
     def pregnancies(self) -> History:
         return self._history("p3")
 
     def _history(self, stem: str) -> History:
-        slots = self._slots(stem)
+        slots = self.slots(stem)
         dates = np.empty((self.size, slots), dtype=np.int32)
         for slot in range(slots):
             name = slot_name(stem, slot + 1)
@@ -286,7 +251,8 @@ class Survey:
             self.refuse(
                 name,
                 (date != BLANK) & ((date <= self.born) | (date > self.interview)),
-                "outside her life so far (v011 to v008). Give a century month code, or a blank if unused.",
+                "outside her life so far (v011 to v008). Give a century month code, or a blank if unused. "
+                + TWO_CALENDARS,
             )
         woman, position = np.nonzero(dates != BLANK)
         date = dates[woman, position]

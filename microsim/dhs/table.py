@@ -1,7 +1,8 @@
 """Collects estimates into the result table, and keeps account of what the file cannot give."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import compress, product
 from typing import NamedTuple
 
@@ -39,11 +40,21 @@ class Table:
         self._groups = groups
         self.names_groups = groups is not None
         named = {part for group in groups or () for part in group.split("/") if is_age_range(part)}
-        self.age_ranges = USUAL_AGE_RANGES if groups is None else tuple(sorted(named - set(AGE_BANDS)))
+        self.named_age_ranges = tuple(sorted(named - set(AGE_BANDS)))
+        self.age_ranges = USUAL_AGE_RANGES if groups is None else self.named_age_ranges
         self._rows: list[tuple[str, str, float, float | None, int, str | None]] = []
         self._lacking: dict[tuple[str, ...], dict[str, None]] = {}
         for variable, purpose in design.lacking:
             self.note([variable], [purpose])
+
+    @contextmanager
+    def only(self, groups: Collection[str]) -> Iterator[None]:
+        """Keep to these groups for a while."""
+        before, self._groups = self._groups, groups
+        try:
+            yield
+        finally:
+            self._groups = before
 
     def wants(self, *indicators: str) -> bool:
         return any(name in self._order for name in indicators)
@@ -53,7 +64,11 @@ class Table:
 
     def wants_within(self, group: str) -> bool:
         """Whether the group or any part of it was asked for."""
-        return self._groups is None or group == ALL or any(name.startswith(group) for name in self._groups)
+        return (
+            self._groups is None
+            or group == ALL
+            or any(f"{name}/".startswith(f"{group}/") for name in self._groups)
+        )
 
     def can_give(self, indicators: Iterable[str], lacking: Sequence[str]) -> bool:
         """Whether any of the indicators is wanted and no variable is lacking. Notes those that are."""

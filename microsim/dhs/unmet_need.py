@@ -31,17 +31,17 @@ def derive_unmet_need(frame: pl.DataFrame) -> pl.Series:
     """v626a for each woman of a DHS-layout frame; null where her answers do not settle it.
 
     Uses v213, v215, v222, v225, v302a, v313, v502, v512, v525, v528, v605, m6_1, m10_1 and,
-    if present, v3a08d.
+    if present, v3a08d. With a pregnancy history, p19_01 or p3_01 takes the place of v222.
     """
     survey = Survey(standardise(frame, "The survey"), "The survey")
-    if absent := [name for name in survey.lacks(*_INPUTS) if name not in survey.columns]:
+    if absent := [name for name in _lacking_inputs(survey) if name not in survey.columns]:
         raise InputError(f"Unmet need cannot be derived without {', '.join(absent)}. Add them to the survey.")
     return pl.Series("v626a", _classify(survey), pl.Int32).replace(int(Need.MISSING), None)
 
 
 def lacking_for_need(survey: Survey) -> list[str]:
     """Empty if the file has v626a or all it takes to derive it."""
-    inputs = [] if survey.has("v626a") else survey.lacks(*_INPUTS)
+    inputs = [] if survey.has("v626a") else _lacking_inputs(survey)
     if not inputs:
         return []
     return [f"v626a (or {', '.join(inputs)} to derive it)" if len(inputs) <= 3 else "v626a"]
@@ -71,8 +71,23 @@ def _months_since_period(answer: Integers) -> Integers:
     return np.where(count <= 90, months, BLANK)
 
 
+def _months_since_pregnancy(survey: Survey) -> Integers:
+    """Since her last birth, or in DHS-8 since her last pregnancy of any outcome, which m6_1 and m10_1 describe."""
+    if survey.has("p19_01") and not survey.has("p3_01"):
+        return survey["p19_01"]
+    if not survey.has("p3_01"):
+        return survey["v222"]
+    by_date = np.where(survey["p3_01"] == BLANK, BLANK, survey.interview - survey["p3_01"])
+    return np.where(survey["p19_01"] == BLANK, by_date, survey["p19_01"])
+
+
+def _lacking_inputs(survey: Survey) -> list[str]:
+    by_pregnancy = survey.has("p3_01") or survey.has("p19_01")
+    return survey.lacks(*(name for name in _INPUTS if not (by_pregnancy and name == "v222")))
+
+
 def _classify(survey: Survey) -> Integers:
-    desire, period, since_birth = survey["v605"], survey["v215"], survey["v222"]
+    desire, period, since_birth = survey["v605"], survey["v215"], _months_since_pregnancy(survey)
     since_period = _months_since_period(period)
     recent_birth = between(since_birth, 0, 59)
     pregnant = survey["v213"] == 1

@@ -1,12 +1,14 @@
 """Small surveys, written out woman by woman."""
 
 import warnings
+from pathlib import Path
 
 import polars as pl
 
-from microsim.dhs import indicators
-from microsim.errors import MicrosimWarning
+from microsim.dhs import indicators, read_survey
+from microsim.errors import MicrosimWarning, held_caveats
 
+CASES = Path(__file__).parent / "cases"  # made-up files, which describe no real person
 NOW = 1400  # the month of every interview
 
 
@@ -38,3 +40,15 @@ def figures(source, column="value", **options):
     result = quietly(source, **options)
     assert not result.select("indicator", "group").is_duplicated().any()
     return {(row["indicator"], row["group"]): row[column] for row in result.iter_rows(named=True)}
+
+
+def heard(source, **options):
+    """The values by (indicator, group), and the warnings as one text, without the list of missing variables."""
+    with held_caveats() as caveats:
+        result = indicators(source, **options)
+    values = {(row["indicator"], row["group"]): row["value"] for row in result.iter_rows(named=True)}
+    return values, "\n".join(text for text in caveats if "these variables are missing" not in text)
+
+
+def case(name):
+    return read_survey(CASES / name)

@@ -66,7 +66,8 @@ def test_no_births_is_a_rate_of_zero():
 
 
 def test_ever_married_factors_scale_exposure_but_not_births():
-    frame = survey(woman(29, births=[5], v025=1, awfactt=200, awfactu=400, v502=1, v313=3))
+    married = {"births": [5], "awfactt": 200, "v502": 1, "v313": 3}
+    frame = survey(woman(29, v025=1, awfactu=400, **married), woman(29, v025=2, awfactu=100, **married))
     found = figures(frame)
     assert found["asfr", "25-29"] == approx(1000 / 6)
     assert found["asfr", "urban/25-29"] == approx(1000 / 12)

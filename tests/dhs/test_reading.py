@@ -21,7 +21,7 @@ FRAME = survey(
         user(
             "0000" + "1" * (place % 20 + 1), "    4", births=[5] * (place % 2), v313=place % 4, v021=place % 6
         )
-        | {"note": 'said "é",\nthen left', "v106": 1}
+        | {"note": 'said "é",\nthen left', "v133": 1}
         for place in range(60)
     )
 )
@@ -37,7 +37,7 @@ WRITERS = {
 
 
 def assert_read(path):
-    assert_frame_equal(read_survey(path), FRAME.drop("note", "v106"), check_dtypes=False)
+    assert_frame_equal(read_survey(path), FRAME.drop("note", "v133"), check_dtypes=False)
 
 
 def zipped(path, members):
@@ -141,7 +141,7 @@ def test_numbers_as_people_type_them(tmp_path, rows):
         (b"v005,v201\n1,2.500\n", "whole numbers"),
         (b"v005,v008\n1\n1,1400\n", "line 2: the header has 2 cells, but this row has 1"),
         (b"v005,v008\n1,1400,7\n", "line 2: the header has 2 cells, but this row has 3"),
-        (b"v005,v106\n1,1\n", "gives no indicator"),
+        (b"v005,v133\n1,1\n", "gives no indicator"),
     ],
 )
 def test_what_is_no_womens_file(cli, tmp_path, content, message):
