@@ -42,6 +42,8 @@ def recode(
     columns |= _slotted(pregnancies if pregnancy_history else births, "m", size, _RECENT_SLOTS * whole, keep)
     women = as_frame({name: values for name, values in columns.items() if keep(name)})
     latest = women.select(name for name in women.columns if "_" not in name or name.endswith(("_1", "_01")))
+    # The model judges need from the last birth, as DHS did before its eighth phase.
+    latest = latest.drop("p3_01", "p19_01", strict=False)
     women = women.with_columns(
         derive_unmet_need(latest).cast(VARIABLES["v626a"].held_as),
         **calendar.use_columns(answers, calendar_start),

@@ -124,7 +124,7 @@ def test_all_women_factors_recover_all_womens_rates():
     truth, found = by_name(made.truth), estimates(made.women, "tfr", "cpr", groups=("all", "urban"))
     assert made.women.height == 15_000 and made.women["v502"].min() == 1 and len(found) == 4
     assert all(abs(distance(found[key], truth[key])) < limit(4) for key in found)
-    ignoring = estimates(made.women.with_columns(awfactt=100, awfactu=100, v020=0), "tfr")
+    ignoring = estimates(made.women.drop("^awfact.$").with_columns(v020=0), "tfr")
     assert distance(ignoring["tfr"], truth["tfr"]) > 6
 
 
