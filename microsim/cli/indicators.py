@@ -23,7 +23,8 @@ def indicators(
         typer.Option(
             "--group",
             metavar="GROUP",
-            help="Only these groups, such as all,urban/15-24. A variable, such as wealth or v130, gives each of its groups.",
+            help="Only these groups, such as all,urban/15-24. "
+            "A variable, such as wealth or v130, gives each of its groups.",
         ),
     ] = None,
     window_months: Annotated[

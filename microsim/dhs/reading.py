@@ -96,7 +96,7 @@ def _finished(
     if layout.publisher is not None:
         caveat(
             f"{source} is read in the layout of {layout.publisher.NAME}. Messages use DHS's names for its "
-            "variables, and the manual's page on survey files lists which is which."
+            "variables, and the manual's page on survey indicators lists which is which."
         )
     return layout.finish(frame)
 
