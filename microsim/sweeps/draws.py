@@ -79,9 +79,11 @@ def run_draws(
             )
         with keeping_caveats() as held:
             drawn = draw_changes(loaded, draws, loaded.seed, workers, stage(0))
+        # A drawn value is no user's value, so it must not replace its key's trend.
+        trend = {"layers": {"trend": loaded.trend.plain()}} if loaded.trend else {}
         # Each draw has its own seed: noise that is independent between draws can be subtracted.
         pieces = [
-            Piece(f"draw {number}", {**own, "seed": (loaded.seed + number) % 2**63})
+            Piece(f"draw {number}", {**own, **trend, "seed": (loaded.seed + number) % 2**63})
             for number, own in enumerate(drawn, 1)
         ]
         told = tell(run_pieces(workers, loaded, pieces, take, resume, stage(draws)))

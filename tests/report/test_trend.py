@@ -2,12 +2,15 @@
 
 import re
 from functools import cache
+from pathlib import Path
+from unittest.mock import ANY
 
 import polars as pl
 import pytest
 
 import microsim
 from microsim.report import report_page
+from microsim.report.fits.fit_tables import readable_targets, series_table
 from microsim.report.page import Table
 from microsim.report.runs import sentences
 from microsim.report.runs.assumptions import assumptions
@@ -16,6 +19,7 @@ from microsim.report.runs.results import Results
 from microsim.report.trend_notes import about_time
 from tests.browser import check_page
 
+FITTED = Path(__file__).parents[1] / "project/fixtures/format-1/fitted.toml"
 SOURCE = "Fertility from 2004 is the UN's forecast, not ours."
 UNION, DESIRED = "exposure.first_union_age", "preferences.desired_children"
 TFR = {year: 7 - 0.1 * (year - 1990) for year in range(1990, 2011)}
@@ -129,6 +133,17 @@ def test_a_sweeps_factor_keeps_the_trend_and_its_value_replaces_it():
         == microsim.run(microsim.load(MOVING), {DESIRED: 4}, women=200, threads=1).value("tfr")
         != plain
     )
+
+
+def test_a_fit_sums_up_each_series():
+    fitted = microsim.load(FITTED)
+    dated = [{**row, "tolerance": 1.0} for row in TARGETS[:-2]]
+    fit = microsim.Fit(fitted.change(fit={**fitted.fit, "targets": [*fitted.fit["targets"], *dated]}))
+    assert series_table(fit)[0].frame.rows() == [
+        ("tfr", "all", "1990-2010", "21", "0.02", "+0.02", ANY),
+        ("mcpr", "in_union", "1993-2010", "3", f"{(1 / 3) ** 0.5:.1f}", "+1.0", "2010"),
+    ]
+    assert readable_targets(fit).height == len(fitted.fit["targets"])
 
 
 @pytest.mark.slow

@@ -104,3 +104,13 @@ def test_a_run_keeps_the_warning_that_a_key_was_not_drawn(monkeypatch):
     with pytest.warns(microsim.MicrosimWarning):
         run = microsim.run_draws("kenya", 5, {"preferences.spacing": 20}, women=64, threads=1)
     assert "keep their values in every draw: preferences.spacing." in run.warnings[0]
+
+
+def test_a_drawn_key_keeps_its_trend(drawn):
+    """A trend that doubles the desired children doubles their spread too."""
+    wishes = [1, 2, 3, 4, 5]
+    drawn([{"preferences.desired_children": wish} for wish in wishes])
+    trend = {"shifts": {"preferences.desired_children": {"2000": 0, "2010": np.log(2)}}}
+    scenario = {"women": 64, "period": 2010, "layers": {"trend": trend}, "abortion.probability": 1}
+    run = microsim.run_draws("textbook", 5, {**scenario, "preferences.desired_children": 3}, threads=1)
+    assert run.row("tfr")["parameter_sd"] == pytest.approx(2 * np.std(wishes, ddof=1))

@@ -21,15 +21,17 @@ _BY_AGE = {
 _ROW_INCHES = 0.2
 
 
+def _undated(fit: Fit) -> list[dict[str, Any]]:
+    return [row for row in fit.record["targets"] if "year" not in row]
+
+
 def by_age_figure(fit: Fit) -> matplotlib.figure.Figure | None:
     panels = {
         name: sorted(rows, key=lambda row: row["group"])
         for name in _BY_AGE
         if (
             rows := [
-                row
-                for row in fit.record["targets"]
-                if row["indicator"] == name and parse_age_band(row["group"])
+                row for row in _undated(fit) if row["indicator"] == name and parse_age_band(row["group"])
             ]
         )
     }
@@ -56,7 +58,7 @@ def _row_figure(names: list[str], axis: str, band: float) -> tuple[matplotlib.fi
 
 
 def errors_figure(fit: Fit) -> matplotlib.figure.Figure:
-    rows = [row for row in fit.record["targets"] if "value" in row]
+    rows = [row for row in _undated(fit) if "value" in row]
     figure, panel = _row_figure(list(map(label, rows)), "Simulated less target, in tolerances", MISSED_BEYOND)
     colours = [style.VERMILION if is_missed(row) else style.BLUE for row in rows]
     panel.scatter([error(row) / row["tolerance"] for row in rows], range(len(rows)), c=colours, zorder=3)

@@ -16,6 +16,10 @@ class Point:
     fitted: float  # NaN where the simulation had no value
     is_projected: bool
 
+    @property
+    def error(self) -> float:
+        return self.fitted - self.target
+
 
 Series = dict[tuple[str, str], list[Point]]  # by indicator and group, in order of time
 

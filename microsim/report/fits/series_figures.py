@@ -9,14 +9,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from microsim.report.estimate import Estimate
-from microsim.report.fits.series import Point
+from microsim.report.fits.series import Point, Series
 from microsim.report.panel import add_legend, panel, short
-from microsim.report.style import BASELINE_COLOUR, BLUE, VERMILION
+from microsim.report.style import BASELINE_COLOUR, BLUE, COLOURS, INK, VERMILION
 from microsim.report.words import label
-from microsim.results import ALL, IN_UNION
+from microsim.results import AGE_BANDS, ALL, IN_UNION
 from microsim.scenario import Scenario
 
 _LINE_FROM = 12  # estimates of fertility for so many years are drawn as a line
+_MOST_CIRCLES = 18
 Keys = list[tuple[Artist, str]]
 
 
@@ -48,10 +49,32 @@ def through_the_data(
         axes.fill_between(years, low, high, color=BASELINE_COLOUR, alpha=0.25, linewidth=0)
         (line,) = axes.plot(years, [found.value for _, found in baseline], color=BASELINE_COLOUR, zorder=3)
         keys.append((line, "This run's baseline"))
+    _finish(figure, axes, keys)
+    return figure
+
+
+def birth_rates(series: Series) -> Figure | None:
+    """A line for each age band, through the rates that were given."""
+    bands = [band for band in AGE_BANDS if len(series.get(("asfr", band), ())) > 1]
+    if not bands:
+        return None
+    figure, axes = panel("Births by age", "per 1,000 women; lines are the model, and circles the figures")
+    keys: Keys = []
+    for band, colour in zip(bands, (*COLOURS[:6], INK), strict=False):
+        points = series["asfr", band]
+        years, step = [point.year for point in points], -(-len(points) // _MOST_CIRCLES)
+        (line,) = axes.plot(years, [point.fitted for point in points], color=colour, linewidth=1.2)
+        given = [point.target for point in points]
+        axes.plot(years[::step], given[::step], "o", color=colour, markersize=3.5, fillstyle="none")
+        keys.append((line, band))
+    _finish(figure, axes, keys)
+    return figure
+
+
+def _finish(figure: Figure, axes: Axes, keys: Keys) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True))
     axes.set_ylim(0, 1.08 * axes.dataLim.y1 or 1)
     add_legend(figure, keys)
-    return figure
 
 
 def _data(axes: Axes, scenario: Scenario, indicator: str, points: Sequence[Point]) -> Keys:

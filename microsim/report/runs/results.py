@@ -23,7 +23,7 @@ class Results:
         self.run, self.scenario, self.years = run, run.scenario, run.scenario.years
         self.policies = run.arms[1:]
         self.withheld = OF_ABORTION if lacks_abortion_figure(run.scenario) and not whole else frozenset()
-        self._since: int | None = None  # the first year that totals count, if that is not the run's first
+        self.since: int | None = None  # the first year that totals count, if that is not the run's first
         self._places = {
             key: place
             for place, key in enumerate(run.table.select("arm", "indicator", "group", "year").rows())
@@ -34,11 +34,11 @@ class Results:
     ) -> Estimate | None:
         """None where the indicator is undefined, as the method mix is without users."""
         found = self._estimate((arm, indicator, group, year), "value", "")
-        if found and self.years and self._since and year is None and label(indicator).decimals is None:
+        if found and self.years and self.since and year is None and label(indicator).decimals is None:
             first, last = self.years
             yearly = [self.amount(indicator, group, arm, each) for each in range(first, last + 1)]
             if math.isclose(sum(yearly), found.value, rel_tol=1e-6):  # not a mean or a ratio
-                return Estimate(sum(yearly[self._since - first :]), None)
+                return Estimate(sum(yearly[self.since - first :]), None)
         return found
 
     def during(self, *arms: str) -> "Results":
@@ -52,7 +52,7 @@ class Results:
         differing = self.run.table.filter(pl.col("arm").is_in(arms), pl.col("difference") != 0)["year"]
         since = min([*(start // 12 for start in starts if start), *differing.drop_nulls().unique()])
         narrowed = copy.copy(self)
-        narrowed._since = since if self.years[0] < since <= self.years[1] else None
+        narrowed.since = since if self.years[0] < since <= self.years[1] else None
         return narrowed
 
     def difference(self, indicator: str, group: str, arm: str, year: int | None) -> Estimate | None:
@@ -130,9 +130,9 @@ class Results:
 
     @property
     def counted_over(self) -> str:
-        if self.years and self._since:
+        if self.years and self.since:
             last = self.years[1]
-            return f" over {self._since}-{last}" if self._since < last else f" in {last}"
+            return f" over {self.since}-{last}" if self.since < last else f" in {last}"
         return self.period() or " a year"
 
     @property

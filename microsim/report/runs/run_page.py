@@ -100,7 +100,9 @@ def _baseline_in_time(results: Results) -> Iterator[Block]:
         yield Paragraph(sentences.why_fertility_changes(results))
         yield _figures(results, ["causes"])
         yield from _tables(tables.why_fertility_changes(results))
-        assumed = " There is no figure for abortion, so its part is an assumption." * bool(results.withheld)
+        assumed = " There is no figure for abortion, so it is among the other causes." * bool(
+            results.withheld
+        )
         yield Paragraph(
             "To find a cause's part, simulated women live whole lives at the first year's rates, and again with "
             "that cause at the last year's. Wishes for children act through contraception and abortion, so "

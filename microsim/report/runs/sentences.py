@@ -1,8 +1,7 @@
 """A run's findings and caveats in plain sentences."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import zip_longest
 from typing import NamedTuple
 
 from microsim.policies import describe
@@ -42,12 +41,8 @@ class Finding(NamedTuple):
     detail: str = ""
 
 
-def _capital(text: str) -> str:
-    return text[0].upper() + text[1:]
-
-
 def _sentence(text: str) -> str:
-    return f"{_capital(text)}."
+    return f"{text[0].upper()}{text[1:]}."
 
 
 def extent(results: Results) -> str:
@@ -65,9 +60,12 @@ def origin(results: Results) -> str:
     if not fit:
         return "The population is not fitted to any country's data."
     figures = f"figures for {fit['year']}" if "year" in fit else "data"
-    years = [point.year for points in results.series.values() for point in points]
-    if results.scenario.followed_trend and len(set(years)) > 1:
-        figures = f"figures for {min(years):.0f}-{max(years):.0f}"
+    points = [point for points in results.series.values() for point in points]
+    known = {point.year for point in points if not point.is_projected}
+    if results.scenario.followed_trend and len(known) > 1:
+        last = max(point.year for point in points)
+        ahead = f", and to projections until {last:.0f}" if last > max(known) else ""
+        figures = f"figures for {min(known):.0f}-{max(known):.0f}{ahead}"
     fitted = f"Based on {fit['population']}, fitted" if "population" in fit else "Fitted"
     return " ".join([f"{fitted} to {figures}.", *cautions.changes_since_fit(results.scenario)])
 
@@ -84,23 +82,31 @@ def what_it_does(results: Results, policy: Policy) -> str:
     return " ".join([*describe(policy, brief, baseline), *cautions.about_an_arm(results, policy.name)])
 
 
-def _rates_found(results: Results, year: int | None) -> list[str]:
-    def rate(indicator: str) -> str:
+def _rates_found(results: Results) -> Iterator[str]:
+    """Where the baseline moves, each rate is given in the run's first year and then in its last."""
+    first, last = results.years if results.years and results.moves else (None, None)
+
+    def rate(indicator: str, year: int | None) -> str:
         return number(results.amount(indicator, year=year), label(indicator).decimals or 0)
 
-    findings, when = [], results.period(year) if year else ""
-    if results.level("tfr", year=year):
-        abortions = f" and {rate('tar')} abortions" if results.level("tar", year=year) else ""
-        findings.append(
-            f"at the rates{results.period(year) or ' simulated'}, a woman has {rate('tfr')} births{abortions} "
-            "between the ages of 15 and 50"
+    def events(year: int | None) -> str:
+        abortions = f" and {rate('tar', year)} abortions" if results.level("tar", year=year) else ""
+        return f"{rate('tfr', year)} births{abortions}"
+
+    if results.level("tfr", year=first):
+        later = f". At the rates in {last}, she has {events(last)}" if last else ""
+        yield (
+            f"at the rates{results.period(first) or ' simulated'}, a woman has {events(first)} between the ages of "
+            f"15 and 50{later}"
         )
-    if results.level("mcpr", year=year):
-        findings.append(
-            f"among women aged 15-49{when}, {rate('mcpr')}% use a modern method and {rate('unmet_need')}% have an "
-            "unmet need for contraception"
+    if results.level("mcpr", year=first):
+        later = (
+            f". In {last}, these are {rate('mcpr', last)}% and {rate('unmet_need', last)}%" if last else ""
         )
-    return findings
+        yield (
+            f"among women aged 15-49{results.period(first) if first else ''}, {rate('mcpr', first)}% use a modern "
+            f"method and {rate('unmet_need', first)}% have an unmet need for contraception{later}"
+        )
 
 
 def baseline_findings(results: Results) -> list[str]:
@@ -109,9 +115,7 @@ def baseline_findings(results: Results) -> list[str]:
     def count(indicator: str) -> str:
         return spoken(results.amount(indicator), three_digits(results.amount(indicator)))
 
-    years: Iterable[int | None] = dict.fromkeys(results.years) if results.years and results.moves else [None]
-    by_year = [_rates_found(results, year) for year in years]
-    findings = [". ".join(map(_capital, filter(None, alike))) for alike in zip_longest(*by_year)]
+    findings = list(_rates_found(results))
     if pregnancies := results.amount("pregnancy_rate"):
         unintended = results.amount("unintended_pregnancy_rate") / pregnancies
         findings.append(

@@ -1,5 +1,6 @@
 """The tables that the terminal summary and the report share."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -135,7 +136,12 @@ def over_time(results: Results) -> list[Titled]:
 
 def causes_of_change(results: Results) -> dict[str, Estimate]:
     """By name, with the total last. A cause whose keys do not move is left out."""
-    named = {_CAUSES[cause]: change for cause, change in results.causes.items() if change.value or change.se}
+    found = dict(results.causes)
+    if results.withheld:
+        assumed, other = found.pop("abortion"), found["other"]
+        error = None if assumed.se is None or other.se is None else math.hypot(assumed.se, other.se)
+        found["other"] = Estimate(assumed.value + other.value, error)
+    named = {_CAUSES[cause]: change for cause, change in found.items() if change.value or change.se}
     return {**named, _CAUSES["total"]: results.causes["total"]}
 
 
@@ -250,7 +256,7 @@ def by_year(results: Results, arm: str) -> list[Titled]:
     """What a budget needs: each year's differences from the baseline."""
     if not results.has_counts or not results.years or results.years[0] == results.years[1]:
         return []
-    years = range(results.years[0], results.years[1] + 1)
+    years = range(results.during(arm).since or results.years[0], results.years[1] + 1)
     headings = ["Year"]
     columns: list[list[Cell]] = [list(map(str, years))]
     for indicator in ("users", "direct_cost", "unintended_pregnancies", "births"):
