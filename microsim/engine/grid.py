@@ -9,7 +9,7 @@ from microsim.engine.layout import END_AGE
 from microsim.errors import InputError, caveat
 from microsim.scenario import Scenario, Trend
 from microsim.scenario.keys import YEARS_OF_USE, find_key
-from microsim.scenario.policy import INTENTIONS, POSTPARTUM, Change, Scope
+from microsim.scenario.policy import INTENTIONS, POSTPARTUM, Change, Move, Scope
 from microsim.scenario.rates import AgeTable, Floats, Rate, rate_at, tables_within
 from microsim.scenario.settings import Settings, merge, method_names, new_methods, rival
 from microsim.scenario.trend import shifted
@@ -129,6 +129,8 @@ class Grid:
                 value = _blend(value, self._rates(parts(change.set[path])), weight)
             if path in change.scale:
                 value = _capped(path, _blend(value, value * change.scale[path], strength))
+            if path in change.add:
+                value = value + (1 - value) * change.add[path] * strength
         return value
 
     def rate(self, path: str) -> Floats:
@@ -172,6 +174,9 @@ class Grid:
                     wanted = np.where(own, self._rates([change.set[entry]]), wanted)
                 if entry in change.scale:
                     wanted = np.where(own, wanted * change.scale[entry], wanted)
+            for move in change.moves:
+                if move.mix == path:
+                    wanted = _moved(wanted, move, self.methods)
             if wanted is not value:
                 # A ramp moves shares, so it must not matter in which units either table is given.
                 total = np.cumsum(value, axis=-1)[..., -1:]
@@ -193,6 +198,18 @@ def normalised(weights: Floats) -> Floats:
     """Shares along the last axis, or zeros where all weights are zero."""
     total = np.cumsum(weights, axis=-1)[..., -1:]
     return weights / np.where(total > 0, total, 1)
+
+
+def _moved(weights: Floats, move: Move, methods: list[str]) -> Floats:
+    receives = np.array(methods) == move.to
+    donates = np.isin(methods, move.donors)
+    wanted = move.share * weights.sum(axis=-1, keepdims=True)
+    for gives in (donates, ~donates & ~receives):
+        held = (weights * gives).sum(axis=-1, keepdims=True)
+        taken = np.minimum(wanted, held)
+        weights = weights * np.where(gives, 1 - taken / np.where(held > 0, held, 1), 1) + taken * receives
+        wanted = wanted - taken
+    return weights
 
 
 def _blend(old: Floats, new: Floats, strength: Floats) -> Floats:

@@ -17,7 +17,8 @@ COSTED = ("contraception.", "methods.")  # the keys whose changes show in `direc
 def flat_cost_caveat(scenario: Scenario, policy: Policy) -> tuple[Change, ...]:
     """A note for an arm that moves women between methods whose costs are not told apart."""
     shifts = any(
-        lever.mix or methods_chosen(lever.change.set | lever.change.scale) for lever in policy.levers
+        lever.mix or lever.supply or methods_chosen(lever.change.set | lever.change.scale)
+        for lever in policy.levers
     )
     priced = any(path.endswith(".cost_per_unit") for path in scenario.settings)
     if not shifts or priced or "costs.per_modern_user_year" not in scenario.settings:
@@ -30,7 +31,7 @@ def flat_cost_caveat(scenario: Scenario, policy: Policy) -> tuple[Change, ...]:
 
 
 def _changes_contraception(changes: tuple[Change, ...]) -> bool:
-    paths = (path for change in changes for path in (*change.set, *change.scale))
+    paths = (path for change in changes for path in change.paths)
     return any(path.startswith(COSTED) for path in paths)
 
 

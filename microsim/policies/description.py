@@ -1,7 +1,7 @@
 """What an arm does, in plain sentences."""
 
 import calendar
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from microsim.scenario.keys import find_key
@@ -44,8 +44,8 @@ def describe(
     for change in policy.changes if changes is None else changes:
         if change.note:
             sentences.append(change.note)
-        if actions := "; ".join(_actions(change, baseline or {})):
-            text = ", ".join([*_circumstances(change.scope), actions])
+        if not change.solved and (actions := "; ".join(_actions(change, baseline or {}))):
+            text = ", ".join([*circumstances(change.scope), actions])
             starts_with_key = "." in text.split()[0].strip("0123456789.%")
             sentences.append(f"{text if starts_with_key else text[0].upper() + text[1:]}.")
     return sentences or ["Nothing differs from the baseline."]
@@ -67,6 +67,8 @@ def _actions(change: Change, baseline: Mapping[str, Any]) -> Iterator[str]:
             yield f"there is a new method, {path.split('.')[1]}, like {value} wherever nothing else is given"
         else:
             unit = f" ({key.unit})" if key and key.unit else ""
+            if path.endswith(".discontinuation"):
+                unit = " (per year, not counting those who become pregnant or no longer need a method)"
             yield f"{subject} is {_shown(plain(value))}{unit}{_replaced(before, _shown)}"
     weights: dict[str, list[str]] = {}
     for subject, path, factor in _gathered(change.scale):
@@ -90,9 +92,13 @@ def _gathered(values: Mapping[str, Any]) -> Iterator[tuple[str, str, Any]]:
         is_method = path.startswith("methods.") and not path.endswith(".like")
         alike.setdefault((path.rpartition(".")[2] if is_method else path, repr(value)), []).append(path)
     for (key, _), paths in alike.items():
-        *others, last = (path.split(".")[1] for path in paths)
-        names = f"{', '.join(others)} and {last}" if others else last
+        names = listed([path.split(".")[1] for path in paths])
         yield key if key == paths[0] else f"the {key} of {names}", paths[0], values[paths[0]]
+
+
+def listed(names: Sequence[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _percent(share: float) -> str:
@@ -112,7 +118,7 @@ def _date(date: int, usual_month: int) -> str:
     return str(year) if month + 1 == usual_month else f"{calendar.month_name[month + 1]} {year}"
 
 
-def _circumstances(scope: Scope) -> list[str]:
+def circumstances(scope: Scope) -> list[str]:
     dates = [] if scope.start is None else [f"from {_date(scope.start, 1)}"]
     if scope.end is not None:
         dates.append(f"until the end of {_date(scope.end, 12)}")

@@ -2,128 +2,139 @@
 
 from collections.abc import Callable
 from dataclasses import astuple, dataclass, replace
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from microsim.engine import Workers
 from microsim.errors import caveat
-from microsim.measures.totals import Totals
-from microsim.policies.description import among
+from microsim.policies.aims import Aim
+from microsim.policies.continuation import Continuation
 from microsim.policies.mix import Mix
 from microsim.policies.need_met import has_need_met
-from microsim.policies.pilots import Pilot, resized, within_scope
+from microsim.policies.pilots import Pilot, resized
 from microsim.policies.prevalence import Prevalence
-from microsim.policies.solver import Search, Trial
+from microsim.policies.solver import Search, Trial, YearlySearch
+from microsim.policies.supply import Supply
+from microsim.policies.timeline import Timeline
 from microsim.scenario import Scenario
-from microsim.scenario.policy import Change, Policy, Scope
+from microsim.scenario.goals import overlap
+from microsim.scenario.policy import Change, Lever, MixGoal, Policy
 from microsim.scenario.rates import Floats
 
-Goal = Prevalence | Mix
-
-MET_WITHIN = 0.3  # percentage points
 _PILOT_WOMEN, _MOST_WOMEN = 30_000, 2_000_000
 _FEWEST_WOMEN = 10_000  # with fewer, solving on the run's own women would chase their noise
 _ON_PILOT = "These figures are from a pilot, and a run of so few women matches them only within its noise."
-_CLEAR_MISS = 1.0  # points
 
 
 @dataclass(frozen=True)
 class _Arm:
-    scenario: Scenario
-    steps: tuple[Change | Goal, ...]
+    steps: tuple[Change | Aim, ...]
 
     @property
-    def goals(self) -> list[Goal]:
-        return [step for step in self.steps if not isinstance(step, Change)]
+    def aims(self) -> list[Aim]:
+        return [step for step in self.steps if isinstance(step, Aim)]
 
     def split(self, array: Floats) -> list[Floats]:
-        return np.split(array, np.cumsum([goal.size for goal in self.goals])[:-1])
+        return np.split(array, np.cumsum([len(aim.bounds()[0]) for aim in self.aims])[:-1])
 
-    def changes(self, solved: list[Change]) -> tuple[Change, ...]:
+    def changes(self, solved: list[tuple[Change, ...]]) -> tuple[Change, ...]:
         remaining = iter(solved)
-        return tuple(step if isinstance(step, Change) else next(remaining) for step in self.steps)
+        parts = ((step,) if isinstance(step, Change) else next(remaining) for step in self.steps)
+        return tuple(change for part in parts for change in part)
 
-    def _views(self, totals: Totals) -> list[Totals]:
-        """What each goal is measured on."""
-        years = (goal.scope.goal_year for goal in self.goals)
-        return [
-            within_scope(totals, self.scenario, goal.scope, range(year, year + 1) if year else None)
-            for goal, year in zip(self.goals, years, strict=True)
-        ]
+    def search(self) -> Search:
+        low, high = map(np.concatenate, zip(*(aim.bounds() for aim in self.aims), strict=True))
+        if not any(aim.timeline.yearly for aim in self.aims):
+            return Search(0 * low, low, high)
+        lengths = [len(aim.timeline) for aim in self.aims for _ in aim.bounds()[0][:: len(aim.timeline)]]
+        rows = tuple(slice(*edges) for edges in pairwise(accumulate(lengths, initial=0)))
+        return YearlySearch(0 * low, low, high, rows=rows)
 
-    def targets(self, pilot: Pilot) -> list[Floats]:
-        return [goal.target(view) for goal, view in zip(self.goals, self._views(pilot.baseline), strict=True)]
-
-    def attempts(self, pilot: Pilot, targets: list[Floats]) -> Callable[[Floats], Trial]:
+    def attempts(self, pilot: Pilot) -> Callable[[Floats], Trial]:
         def attempt(values: Floats) -> Trial:
-            parts = list(zip(self.goals, self.split(values), strict=True))
-            views = self._views(pilot.arm(self.changes([goal.change(own) for goal, own in parts])))
-            trials = [
-                goal.trial(own, view, target)
-                for (goal, own), view, target in zip(parts, views, targets, strict=True)
-            ]
+            parts = list(zip(self.aims, self.split(values), strict=True))
+            totals = pilot.arm(self.changes([aim.changes(own) for aim, own in parts]))
+            trials = [aim.trial(own, totals, pilot) for aim, own in parts]
             return Trial(*map(np.concatenate, zip(*map(astuple, trials), strict=True)))
 
         return attempt
 
 
-def _steps(scenario: Scenario, policy: Policy) -> list[Change | Goal]:
-    steps: list[Change | Goal] = []
-    for place, lever in enumerate(policy.levers):
+def _as_first_released(lever: Lever) -> Lever:
+    """Without `hold_goals`, a new method's share is a goal for the mix, unless it says where its users come from."""
+    supply = lever.supply
+    if supply and not supply.in_units and supply.draws_from is None and supply.new_users is None:
+        return replace(lever, mix=MixGoal(supply.amounts), supply=None)
+    return lever
+
+
+def _is_alone(lever: Lever, policy: Policy) -> bool:
+    """Whether no other goal moves women between methods, or changes how many use one, while this supply acts."""
+    return not any(
+        overlap(lever.change.scope, other.change.scope)
+        for other in policy.levers
+        if other.prevalence or other.mix or other.budget is not None or (other.supply and other is not lever)
+    )
+
+
+def _steps(scenario: Scenario, policy: Policy) -> list[Change | Aim]:
+    steps: list[Change | Aim] = []
+
+    def so_far() -> tuple[Change, ...]:
+        """A method that an earlier goal brought in has a weight by now."""
+        arm = _Arm(tuple(steps))
+        return arm.changes([aim.changes(0 * aim.bounds()[0]) for aim in arm.aims])
+
+    for place, given in enumerate(policy.levers):
+        lever = given if scenario["hold_goals"] else _as_first_released(given)
         steps.append(lever.change)
         scope, earlier = lever.change.scope, policy.changes[: place + 1]
         if lever.prevalence:
-            after_goal = any(isinstance(step, Prevalence) for step in steps)
-            steps.append(Prevalence(lever.prevalence, scope, after_goal or has_need_met(scenario, earlier)))
+            replaces = any(isinstance(step, Prevalence) for step in steps) or has_need_met(scenario, earlier)
+            steps.append(Prevalence(lever.prevalence, Timeline.of_level(scenario, scope), replaces))
+        if lever.continuation:
+            steps.append(Continuation.plan(lever.continuation, scenario, so_far()))
         if lever.mix:
-            # A method that an earlier goal brought in has a weight by now.
-            guessed = (
-                step if isinstance(step, Change) else step.change(np.zeros(step.size)) for step in steps
-            )
-            steps.append(Mix.plan(lever.mix, scope, scenario, tuple(guessed)))
+            steps.append(Mix.plan(lever.mix, scope, scenario, so_far()))
+        if lever.supply:
+            steps.append(Supply.plan(lever, scenario, so_far(), _is_alone(given, policy)))
     return steps
+
+
+def _stages(scenario: Scenario, arm: _Arm) -> list[tuple[Scenario, float, int]]:
+    """The women of each stage, the points within which it stops, and the most trials that it may take."""
+    own = resized(scenario, min(scenario.women, _MOST_WOMEN), scenario.seed)
+    if any(aim.timeline.yearly for aim in arm.aims):
+        pilot = resized(scenario, _PILOT_WOMEN, scenario.seed)
+        if scenario.women < _FEWEST_WOMEN:
+            return [(pilot, 0.25, 16)]
+        # A pilot's noise differs from year to year, so there is no use in following it closely.
+        return [(pilot, 0.7, 10), (own, 0.25, 10)] if scenario.women > 2 * _PILOT_WOMEN else [(own, 0.25, 20)]
+    years = [max(aim.timeline.years, default=0) for aim in arm.aims]
+    stages = [(resized(scenario, _PILOT_WOMEN, scenario.seed, max(years) if all(years) else None), 0.25, 16)]
+    return [*stages, (own, 0.15, 8)] if scenario.women >= _FEWEST_WOMEN else stages
 
 
 def solve_goals(
     scenario: Scenario, policy: Policy, last: tuple[Change, ...], workers: Workers
 ) -> tuple[Change, ...]:
     """The policy's changes with each goal's solution in its place, and then `last`."""
-    arm = _Arm(scenario, (*_steps(scenario, policy), *last))
-    if not arm.goals:
+    arm = _Arm((*_steps(scenario, policy), *last))
+    if not arm.aims:
         return arm.changes([])
-    years = [goal.scope.goal_year or 0 for goal in arm.goals]
-    stages = [(resized(scenario, _PILOT_WOMEN, scenario.seed, max(years) if all(years) else None), 0.25, 16)]
-    if scenario.women >= _FEWEST_WOMEN:
-        stages.append((resized(scenario, min(scenario.women, _MOST_WOMEN), scenario.seed), 0.15, 8))
-    bounds = np.concatenate([np.full(goal.size, goal.bound) for goal in arm.goals])
-    search = Search(0 * bounds, -bounds, bounds)
-    for sized, tolerance, most in stages:
-        pilot = Pilot(sized, workers)
-        targets = arm.targets(pilot)
-        search, best = search.run(arm.attempts(pilot, targets), tolerance, most)
-    results = zip(arm.goals, arm.split(best.values), arm.split(best.reached), targets, strict=True)
-    solved = [_with_note(policy, *result) for result in results]
-    if len(stages) == 1:
-        solved[-1] = replace(solved[-1], note=f"{solved[-1].note} {_ON_PILOT}")
-    return arm.changes(solved)
+    search = arm.search()
+    for sized, tolerance, most in _stages(scenario, arm):
+        pilot = Pilot(sized, workers, arm.changes([()] * len(arm.aims)))
+        search, best = search.run(arm.attempts(pilot), tolerance, most)
+    trials = [Trial(*parts) for parts in zip(*map(arm.split, astuple(best)), strict=True)]
+    endings = [""] * (len(trials) - 1) + [_ON_PILOT * (scenario.women < _FEWEST_WOMEN)]
+    return arm.changes([_with_note(policy, *own) for own in zip(arm.aims, trials, endings, strict=True)])
 
 
-def _with_note(policy: Policy, goal: Goal, values: Floats, reached: Floats, target: Floats) -> Change:
-    year, miss = goal.scope.goal_year, np.abs(target - reached).max()
-    where = (
-        f"in {year}" if year else "over the whole run",
-        among(Scope(ages=goal.scope.ages, groups=goal.scope.groups)),
-    )
-    sought = " ".join([goal.wording(target, target), *filter(None, where)])
-    if miss <= MET_WITHIN:
-        return replace(goal.change(values), note=f"The goal is {sought}.")
-    got = goal.wording(reached, target)
-    if (miss > _CLEAR_MISS and isinstance(goal, Mix)) or np.abs(values).max() >= goal.bound:
-        note = f"The goal of {sought} cannot be reached. {goal.limit(values)} {got}."
-    else:
-        note = (
-            f"The goal of {sought} was missed: the nearest found is {got}. Simulate more women, or see whether "
-            "another lever works against it."
-        )
-    caveat(f"policy '{policy.name}': {note}")
-    return replace(goal.change(values), note=note)
+def _with_note(policy: Policy, aim: Aim, trial: Trial, ending: str) -> tuple[Change, ...]:
+    verdict = aim.verdict(trial)
+    for warning in verdict.warnings:
+        caveat(f"policy '{policy.name}': {warning}")
+    first, *others = aim.changes(trial.values)
+    return replace(first, note=" ".join(filter(None, (verdict.note, *verdict.warnings, ending)))), *others

@@ -4,15 +4,17 @@ The weights in a mix are those of women who start. Users are another matter: met
 leave no gaps come to them at other ages and by other ways. So the weights of these women are solved for.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
-from microsim.engine import Grid, Workers
+from microsim.engine import Grid, Workers, normalised
 from microsim.errors import caveat
 from microsim.measures.totals import Totals
-from microsim.policies.mix import MIX, NEED_MET_MIX, percents_of_users, pull
+from microsim.policies.mix import MIX, NEED_MET_MIX, pull
 from microsim.policies.pilots import Pilot, resized, within_scope
-from microsim.policies.prevalence import NEED_MET
 from microsim.policies.solver import Search, Trial
+from microsim.policies.uptake import NEED_MET
 from microsim.scenario import Scenario
 from microsim.scenario.policy import Change, Policy, Scope
 from microsim.scenario.rates import Floats
@@ -40,13 +42,15 @@ def has_need_met(scenario: Scenario, changes: tuple[Change, ...] = ()) -> bool:
 def follow_modern_users(scenario: Scenario, policy: Policy, workers: Workers) -> tuple[Change, ...]:
     """Nothing if no need is met, or if the scenario itself says what those women choose."""
     scopes = tuple(
-        lever.change.scope for lever in policy.levers if lever.prevalence or lever.change.set.get(NEED_MET)
+        lever.change.scope
+        for lever in policy.levers
+        if lever.prevalence or lever.budget or lever.change.set.get(NEED_MET)
     )
     if not scopes:
         return ()
     grid, arm = Grid(scenario), Grid(scenario, policy.changes)
     if not (arm.mix(NEED_MET_MIX, arm.mix(MIX)) * _modern(arm)).any() and not any(
-        lever.mix for lever in policy.levers
+        lever.mix or lever.supply for lever in policy.levers
     ):
         message = (
             f"policy '{policy.name}': the mix has no modern method, so no need is met. Set {NEED_MET_MIX}."
@@ -56,7 +60,7 @@ def follow_modern_users(scenario: Scenario, policy: Policy, workers: Workers) ->
     if offered.sum() < 2 or arm.mix(NEED_MET_MIX).any() or has_need_met(scenario):
         return ()
     small = resized(scenario, _WOMEN, _SEED)
-    key = repr((small.settings, small.groups, scopes))
+    key = repr((replace(small, sources={}, fit={}).to_toml(), scopes))
     if (solution := _solved.get(key)) is None:
         solution = _solve(small, scopes, [grid.methods[index] for index in np.flatnonzero(offered)], workers)
         if len(_solved) >= _MOST_REMEMBERED:
@@ -64,7 +68,7 @@ def follow_modern_users(scenario: Scenario, policy: Policy, workers: Workers) ->
         _solved[key] = solution
     factors, miss = solution
     paths = (path for change in policy.changes for path in (*change.set, *change.scale))
-    shifts = any(lever.mix for lever in policy.levers) or any(
+    shifts = any(lever.mix or lever.supply for lever in policy.levers) or any(
         path.startswith((MIX, "methods.")) for path in paths
     )
     note = _NOTE if miss <= _MISSED_FROM else _NOTE_IF_MISSED.format(miss=miss)
@@ -83,15 +87,15 @@ def _solve(
     Solved with all need met. Women are drawn for it at random, so the same weights serve any share.
     """
     scope = scopes[0] if len(scopes) == 1 else Scope()
-    years = None
+    periods = [-1]
     if scenario.years and scope.start is not None:
         years = range(scope.start // 12, min(scenario.years[1], (scope.end or 10**6) // 12) + 1)
+        periods = [year - scenario.years[0] for year in years]
     meeting = tuple(Change(own, {NEED_MET: 1.0}) for own in scopes)
 
     def mix_of(totals: Totals) -> Floats:
-        return percents_of_users(
-            within_scope(totals, scenario, scope, years), [[name] for name in methods], methods
-        )
+        use = within_scope(totals, scenario, scope).use[0, periods].sum(axis=0)
+        return 100 * normalised(use[[totals.methods.index(name) for name in methods]])
 
     def factors(values: Floats) -> dict[str, float]:
         return {
@@ -101,7 +105,7 @@ def _solve(
 
     def attempt(values: Floats) -> Trial:
         reached = mix_of(pilot.arm((*meeting, Change(scale=factors(values)))))
-        return Trial(values, pull(target, reached), target - reached, reached)
+        return Trial(values, pull(target, reached), target - reached, reached, target, target)
 
     pilot = Pilot(scenario, workers)
     target, bounds = mix_of(pilot.baseline), np.full(len(methods), _BOUND)

@@ -1,8 +1,7 @@
 """Quick runs without standard errors, and what is read from them."""
 
 from dataclasses import replace
-
-import numpy as np
+from functools import cached_property
 
 from microsim.engine import CHUNK, Tables, Tallies, Workers, build_tables, plan_sample, simulate
 from microsim.measures.totals import Totals, weigh
@@ -23,12 +22,18 @@ def resized(scenario: Scenario, women: int, seed: int, last_year: int | None = N
 class Pilot:
     """The same lives and weights as in a run of the scenario's size and seed, in one batch."""
 
-    def __init__(self, scenario: Scenario, workers: Workers) -> None:
+    def __init__(self, scenario: Scenario, workers: Workers, plain: tuple[Change, ...] = ()) -> None:
+        self._plain = plain
         self.scenario, self._sample, self._workers = scenario, plan_sample(scenario), workers
         tables = build_tables(scenario)
         tallies = self._simulate(tables)
         self._baseline_yardstick = yardstick(tallies, False)
         self.baseline = weigh(scenario, self._sample, tables, tallies, self._baseline_yardstick)
+
+    @cached_property
+    def without_goals(self) -> Totals:
+        """The arm with only those of its changes that need no solving."""
+        return self.arm(self._plain) if any(change.paths for change in self._plain) else self.baseline
 
     def arm(self, changes: tuple[Change, ...]) -> Totals:
         tables = build_tables(self.scenario, changes)
@@ -39,12 +44,11 @@ class Pilot:
         return simulate(tables, self._sample, self._workers, chunk=chunk, batches=1)
 
 
-def within_scope(totals: Totals, scenario: Scenario, scope: Scope, years: range | None) -> Totals:
-    """Woman-years of the scope's ages and groups, summed over `years` or the whole run into one period."""
+def within_scope(totals: Totals, scenario: Scenario, scope: Scope) -> Totals:
+    """The woman-years and events of the scope's ages and groups."""
     first, last = scope.ages or (15, 49)
     own = totals.aged(5 * (max(first, 15) // 5), 5 * (min(max(last, 15), 49) // 5) + 4)
-    periods = [year - scenario.years[0] for year in years] if years and scenario.years else [-1]
     groups = [index for index, name in enumerate(scenario.groups) if name in (scope.groups or [name])] or [0]
     return replace(
-        own, by_band_years=np.sum(own.by_band_years[:, periods][:, :, groups], axis=1, keepdims=True)
+        own, by_band_years=own.by_band_years[:, :, groups], by_band_events=own.by_band_events[:, :, groups]
     )

@@ -1,4 +1,4 @@
-"""Broyden's method within bounds, for a few unknowns whose every trial costs a simulation."""
+"""Searches within bounds, for unknowns whose every trial costs a simulation."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,6 +9,8 @@ from microsim.scenario.rates import Floats
 
 _LONGEST_STEP = 2.5
 _NOISE = 0.3  # points; a smaller response says little about slopes
+_LEAST_GAIN, _MOST_GAIN = 0.3, 30.0
+_DAMPING = 0.1
 
 
 @dataclass(frozen=True)
@@ -19,11 +21,13 @@ class Trial:
     pull: Floats  # a first guess at the step that would close the gap
     gap: Floats  # the target less the result, in percentage points
     reached: Floats  # the result
+    target: Floats
+    baseline: Floats  # the result without the goal
 
 
 @dataclass(frozen=True)
 class Search:
-    """Keeps what it has learnt of the slopes, so that it can go on with a larger sample."""
+    """Broyden's method. It keeps what it has learnt of the slopes, so that it can go on with a larger sample."""
 
     values: Floats
     low: Floats
@@ -62,3 +66,42 @@ class Search:
         if np.abs(closed).max() > _NOISE and closed @ eased > 0:
             return gain + np.outer(moved - gain @ eased, closed) / (closed @ eased)
         return 2 * gain if self.miss(after) > 2 * _NOISE else gain
+
+
+@dataclass(frozen=True)
+class YearlySearch(Search):
+    """For many unknowns, whose pulls already allow for the way in which each year acts on later ones.
+
+    A few trials cannot tell so many slopes apart, so it learns one factor for each row of years.
+    """
+
+    rows: tuple[slice, ...] = ()
+
+    def _learn(self, gain: Floats, before: Trial, after: Trial) -> Floats:
+        factors = np.diag(gain).copy()
+        free = self.free(before) & self.free(after)
+        for row in self.rows:
+            gap, left = before.gap[row] * free[row], after.gap[row] * free[row]
+            # A gap that the other rows opened, or noise, says nothing of this row's slope.
+            if np.abs(gap).max() > max(2 * _NOISE, self.miss(before) / 3):
+                closed = 1 - (left @ gap) / (gap @ gap)
+                factors[row] = np.clip(factors[row] / np.clip(closed, 0.5, 2), _LEAST_GAIN, _MOST_GAIN)
+        return np.diag(factors)
+
+
+def steps_within(slopes: Floats, gap: Floats, least: Floats, most: Floats) -> Floats:
+    """The steps that close each year's gap, given slopes by (year, period).
+
+    A year whose step would pass its limit is given up, and the later years are solved with that in mind. Its pull
+    goes on pointing outwards, so that the search can see that it is pressed against the bound.
+    """
+    damped = slopes + np.diag(_DAMPING * np.diag(slopes) + 1e-12)
+    steps, free = np.zeros(len(gap)), np.ones(len(gap), bool)
+    while free.any():
+        rest = gap[free] - damped[np.ix_(free, ~free)] @ steps[~free]
+        steps[free] = np.linalg.lstsq(damped[np.ix_(free, free)], rest)[0]
+        if not (beyond := free & ((steps < least) | (steps > most))).any():
+            break
+        first = np.argmax(beyond)
+        steps[first], free[first] = np.clip(steps[first], least[first] - 1e-9, most[first] + 1e-9), False
+    return steps

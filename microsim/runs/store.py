@@ -19,7 +19,7 @@ from microsim.results import SCHEMA
 from microsim.scenario import Scenario
 from microsim.scenario.consistency import check_changes
 from microsim.scenario.loading import load_resolved
-from microsim.scenario.policy import Change, Scope
+from microsim.scenario.policy import Change, Move, Scope
 from microsim.scenario.rates import plain
 from microsim.scenario.settings import read_settings, within
 
@@ -130,14 +130,14 @@ def _read(file: h5py.File) -> Stored:
             f"microsim {written_by} wrote this in format {version}, and this microsim reads format "
             f"{FORMAT_VERSION}. Upgrade it to open the file."
         )
-    scenario = load_resolved(
-        parse_toml(_values(file, "scenario").decode(), "its scenario"), str(file.attrs["name"])
-    )
+    document = parse_toml(_values(file, "scenario").decode(), "its scenario")
+    # A run that was stored without this key met each goal once, and must do so again when it is repeated.
+    scenario = load_resolved({"hold_goals": False} | document, str(file.attrs["name"]))
     arms = {
         name: tuple(map(_read_change, changes)) for name, changes in json.loads(_values(file, "arms")).items()
     }
     for changes in arms.values():
-        check_changes(scenario, changes)
+        check_changes(scenario, changes, {move.to for change in changes for move in change.moves})
     names = [*SCHEMA, *(name for name in _member(file, "results") if name not in SCHEMA)]
     table = pl.DataFrame([_read_column(name, _values(file["results"], name)) for name in names])
     warnings = tuple(map(str, json.loads(_values(file, "warnings"))))
@@ -170,4 +170,12 @@ def _read_change(stored: dict[str, Any]) -> Change:
         key: tuple(value) if isinstance(value, list) else value for key, value in stored["scope"].items()
     }
     factors = {path: float(factor) for path, factor in stored["scale"].items()}
-    return Change(Scope(**scope), read_settings(stored["set"]), factors, str(stored.get("note", "")))
+    return Change(
+        Scope(**scope),
+        read_settings(stored["set"]),
+        factors,
+        str(stored.get("note", "")),
+        {path: float(chance) for path, chance in stored.get("add", {}).items()},
+        tuple(Move(**move | {"donors": tuple(move["donors"])}) for move in stored.get("moves", ())),
+        bool(stored.get("solved")),
+    )

@@ -1,23 +1,31 @@
 """Read and check a lever's goals. They are in percent, like the indicators that they name."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from itertools import combinations
 from typing import Any
+
+import numpy as np
 
 from microsim.errors import InputError, suggestion
 from microsim.files.labels import normalise_name
 from microsim.files.numbers import parse_number
 from microsim.results import GROUP_SYNONYMS
 from microsim.scenario.description import Description
-from microsim.scenario.keys import Form, Key
-from microsim.scenario.policy import MixGoal, Policy, PrevalenceGoal, Scope
+from microsim.scenario.keys import KEYS, Form, Key
+from microsim.scenario.policy import Amount, MixGoal, Policy, PrevalenceGoal, Scope, SupplyGoal
+from microsim.scenario.rates import Floats, YearPath
 from microsim.scenario.settings import merge, method_names, methods_chosen, new_methods, within
-from microsim.scenario.values import named, number, problem
+from microsim.scenario.values import named, number, problem, whole
 
 TRADITIONAL = "traditional"
 PROJECTION = "bongaarts-johansson"
 ROUNDING = 0.5  # points by which a whole mix may miss 100
-_PREVALENCE = ("cpr", "mcpr", "cpr_added", "mcpr_added")
-_KEYS = (*_PREVALENCE, "among", "method_mix")
+_LEVELS = ("cpr", "mcpr", "demand_satisfied_modern", "users", "modern_users")
+_PREVALENCE = (*_LEVELS, *(f"{name}_added" for name in _LEVELS))
+_KEYS = (*_PREVALENCE, "among", "at_least", "method_mix")
+_MOST_WOMEN = 1e10
 
 
 def read_goals(table: Any) -> tuple[PrevalenceGoal | None, MixGoal | None]:
@@ -28,11 +36,47 @@ def read_goals(table: Any) -> tuple[PrevalenceGoal | None, MixGoal | None]:
     return _prevalence(given), _mix(given["method_mix"]) if "method_mix" in given else None
 
 
+def by_year(path: str, value: Any, read: Callable[[str, Any], float]) -> Amount:
+    """One number, or a table of them by year."""
+    if not isinstance(value, Mapping):
+        return read(path, value)
+    table = named(path, value)
+    if not table or not all(re.fullmatch("[0-9]{4}", year) for year in table):
+        raise problem(path, value, "give a number, or a table by year such as { 2027 = 20, 2030 = 27 }.")
+    years = sorted(table)
+    return YearPath(
+        tuple(whole(path, int(year), KEYS["years"]) for year in years),
+        tuple(read(f"{path}.{year}", table[year]) for year in years),
+    )
+
+
+def amounts_in(amount: Amount, years: Sequence[int]) -> Floats:
+    """Years between those of a table are interpolated, and its first and last values continue."""
+    if isinstance(amount, YearPath):
+        return np.interp(years, amount.years, np.array(amount.values, float))
+    return np.full(len(years), amount)
+
+
+def read_percent(path: str, value: Any, low: float = 0) -> float:
+    """One that stands alone, and so should not look like a share."""
+    percent = _percent(path, value, low)
+    _refuse_shares(path, [value], percent)
+    return percent
+
+
 def _percent(path: str, value: Any, low: float = 0) -> float:
     if isinstance(value, str):
         with within(path):
             value = parse_number(value, percent=True)
     return number(path, value, Key(Form.NUMBER, None, "percent", "", low, 100))
+
+
+def _typed(value: Any) -> list[Any]:
+    return list(value.values()) if isinstance(value, Mapping) else [value]
+
+
+def _largest(amount: Amount) -> float:
+    return float(np.array(amount.values if isinstance(amount, YearPath) else amount, float).max())
 
 
 def _refuse_shares(path: str, typed: list[Any], total: float) -> None:
@@ -56,16 +100,24 @@ def _prevalence(given: Mapping[str, Any]) -> PrevalenceGoal | None:
             given["among"],
             'give "all" or "in_union". For ages or groups, use `ages` or `groups`.',
         )
+    if not isinstance(at_least := given.get("at_least", False), bool):
+        raise problem("goal.at_least", at_least, "give true or false.")
     if not names:
-        if "among" in given:
-            raise problem("goal.among", given["among"], "this goes with a goal for cpr or mcpr. Add one.")
+        for key in ("among", "at_least"):
+            if key in given:
+                raise problem(f"goal.{key}", given[key], "this goes with a goal for cpr or mcpr. Add one.")
         return None
     name, added = names[0], names[0].endswith("_added")
-    if not added and str(given[name]).strip().startswith("+"):
-        raise problem(f"goal.{name}", given[name], f"this is a level. For points added, use {name}_added.")
-    percent = _percent(f"goal.{name}", given[name], -100 if added else 0)
-    _refuse_shares(f"goal.{name}", [given[name]], percent)
-    return PrevalenceGoal(name.removesuffix("_added"), percent, added, among == "in_union")
+    path, indicator, typed = f"goal.{name}", name.removesuffix("_added"), _typed(given[name])
+    if not added and any(str(item).strip().startswith("+") for item in typed):
+        raise problem(path, given[name], f"this is a level. For an addition, use {name}_added.")
+    if indicator.endswith("users"):
+        women = Key(Form.NUMBER, None, "women", "", -_MOST_WOMEN * added, _MOST_WOMEN)
+        amount = by_year(path, given[name], partial(number, key=women))
+    else:
+        amount = by_year(path, given[name], partial(_percent, low=-100 * added))
+        _refuse_shares(path, [str(typed)], max((_percent(path, item, -100) for item in typed), key=abs))
+    return PrevalenceGoal(indicator, amount, added, among == "in_union", at_least)
 
 
 def _mix(value: Any) -> MixGoal:
@@ -74,8 +126,8 @@ def _mix(value: Any) -> MixGoal:
         return MixGoal(None)
     if not isinstance(value, Mapping) or not value:
         raise problem(path, value, f'give percentages of users, as in {{ implant = 40 }}, or "{PROJECTION}".')
-    percents = {name: _percent(f"{path}.{name}", item) for name, item in named(path, value).items()}
-    _refuse_shares(path, list(value.values()), sum(percents.values()))
+    percents = {name: by_year(f"{path}.{name}", item, _percent) for name, item in named(path, value).items()}
+    _refuse_shares(path, list(value.values()), sum(map(_largest, percents.values())))
     return MixGoal(percents)
 
 
@@ -84,11 +136,23 @@ def check_goals(scenario: Description, policy: Policy) -> set[str]:
     settings, chosen = dict(scenario.settings), set[str]()
     for lever in policy.levers:
         settings = merge(settings, new_methods(settings, lever.change.set))
-        if lever.prevalence or lever.mix:
+        if lever.prevalence or lever.mix or (lever.supply and not lever.supply.in_units):
             _check_measurable(lever.change.scope, scenario.years)
+        if not scenario["hold_goals"] and any(isinstance(amount, YearPath) for amount in lever.levels):
+            raise InputError("goal: a table by year needs goals that hold. Remove `hold_goals = false`.")
+        if lever.prevalence and lever.prevalence.counts_women:
+            _check_real_women(f"goal.{lever.prevalence.indicator}", settings)
         if lever.mix and lever.mix.percents:
             _check_mix(lever.mix.percents, settings)
             chosen.update(lever.mix.percents)
+        if lever.supply:
+            _check_supply(lever.supply, settings)
+            chosen.update(lever.supply.amounts)
+        if lever.continuation and settings[f"methods.{lever.continuation.method}.permanent"]:
+            raise InputError(
+                "new_method.discontinuation_12m: a permanent method is never stopped. Remove it."
+            )
+    _refuse_rivals(policy)
     named_in_mixes = chosen.union(*(methods_chosen(change.set) for change in policy.changes))
     given = {path for change in policy.changes for path in change.set}
     for name in method_names(settings):
@@ -97,6 +161,66 @@ def check_goals(scenario: Description, policy: Policy) -> set[str]:
                 f"no woman would choose {name}. Give `new_method` a `share`, or name it in a mix."
             )
     return chosen
+
+
+def _check_real_women(path: str, settings: Mapping[str, Any]) -> None:
+    if "population.women" not in settings:
+        raise InputError(f"{path}: this is a real number, so it needs real women. Add population.women.")
+
+
+def _check_supply(supply: SupplyGoal, settings: Mapping[str, Any]) -> None:
+    methods = method_names(settings)
+    for name in supply.draws_from or ():
+        if name not in (*methods, TRADITIONAL):
+            raise InputError(f"draws_from: unknown method '{name}'. {suggestion(name, methods)}")
+        if name in supply.amounts:
+            raise InputError(f"draws_from: {name} cannot draw from itself. Name other methods.")
+    if supply.in_units:
+        _check_real_women("deliver", settings)
+        for name in supply.amounts:
+            if name not in methods:
+                raise InputError(f"deliver: unknown method '{name}'. {suggestion(name, methods)}")
+            keys = ("units_per_year", "years_per_unit", "permanent")
+            if not any(settings.get(f"methods.{name}.{key}") for key in keys):
+                raise InputError(
+                    f"deliver.{name}: this method has no units. Give it `units_per_year` or `years_per_unit`."
+                )
+
+
+def _refuse_rivals(policy: Policy) -> None:
+    """Two goals that settle the same number would each undo the other."""
+    claims: list[tuple[str, str, Scope]] = []
+    for lever in policy.levers:
+        scope, supply = lever.change.scope, lever.supply
+        if lever.prevalence:
+            claims.append(("how many women use a method", "goal", scope))
+        if lever.mix:
+            claims.append(("the mix of methods", "goal.method_mix", scope))
+        # Units and money are counted among all women, whoever is targeted.
+        everyone = Scope(scope.start, end=scope.end)
+        if supply and supply.in_units:
+            claims += [
+                (what, "deliver", everyone) for what in ("how many women use a method", "the mix of methods")
+            ]
+        elif supply and supply.new_users is not None:
+            claims.append(("how many women use a method", "new_method.new_users", scope))
+        if lever.budget is not None:
+            claims.append(("how many women use a method", "budget", everyone))
+    for (what, first, scope), (other, second, later) in combinations(claims, 2):
+        if what == other and not (first == second and first.startswith("goal")) and overlap(scope, later):
+            raise InputError(
+                f"`{first}` and `{second}` both settle {what}. Give them years that do not overlap, or a policy each."
+            )
+
+
+def overlap(first: Scope, second: Scope) -> bool:
+    """Whether some woman is in both scopes in the same year."""
+    for one, other in ((first, second), (second, first)):
+        if one.end is not None and other.start is not None and one.end // 12 < other.start // 12:
+            return False
+        if one.ages and other.ages and one.ages[1] < other.ages[0]:
+            return False
+    return not (first.groups and second.groups) or bool({*first.groups} & {*second.groups})
 
 
 def _check_measurable(scope: Scope, years: tuple[int, int] | None) -> None:
@@ -117,7 +241,7 @@ def _check_measurable(scope: Scope, years: tuple[int, int] | None) -> None:
             )
 
 
-def _check_mix(percents: Mapping[str, float], settings: Mapping[str, Any]) -> None:
+def _check_mix(percents: Mapping[str, Amount], settings: Mapping[str, Any]) -> None:
     methods = method_names(settings)
     traditional = [name for name in methods if not settings[f"methods.{name}.modern"]]
     valid = [*methods, TRADITIONAL] if traditional else methods
@@ -126,5 +250,7 @@ def _check_mix(percents: Mapping[str, float], settings: Mapping[str, Any]) -> No
             raise InputError(f"goal.method_mix: unknown method '{name}'. {suggestion(name, valid)}")
         if name in traditional and TRADITIONAL in percents:
             raise InputError(f"goal.method_mix: {name} is part of {TRADITIONAL}. Keep one of them.")
-    if (total := sum(percents.values())) > 100 + ROUNDING:
+    years = [year for amount in percents.values() if isinstance(amount, YearPath) for year in amount.years]
+    total = np.sum([amounts_in(amount, years or [0]) for amount in percents.values()], axis=0).max()
+    if total > 100 + ROUNDING:
         raise InputError(f"goal.method_mix: the methods add up to {total:g}% of users. Give at most 100.")

@@ -94,6 +94,10 @@ KEYS: dict[str, Key] = {
         Form.WHOLE, None, "", "Without `years`: the year of the trend at whose rates the cohort lives.",
         1800, 2300, Reach.RUN,
     ),
+    "hold_goals": Key(
+        Form.FLAG, True, "", "A policy's goals hold in every year. If false, each is met only when its ramp ends.",
+        reach=Reach.RUN,
+    ),
     "population.women": Key(
         Form.COUNTS, None, "persons", "Real women and girls by age, in `year`.", 0, 1e10, Reach.RUN
     ),

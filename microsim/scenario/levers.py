@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from microsim.errors import InputError, suggestion
@@ -9,9 +10,19 @@ from microsim.files.labels import normalise_name
 from microsim.limits import MAX_YEARS
 from microsim.scenario.goals import read_goals
 from microsim.scenario.keys import KEYS, Form, Key
-from microsim.scenario.policy import INTENTIONS, POSTPARTUM, Change, Lever, MixGoal, Policy, Scope
-from microsim.scenario.rates import plain
-from microsim.scenario.settings import Settings, check_name, leaves, merge, read_settings, within
+from microsim.scenario.policy import (
+    INTENTIONS,
+    POSTPARTUM,
+    Change,
+    Lever,
+    MixGoal,
+    Policy,
+    Scope,
+    SupplyGoal,
+)
+from microsim.scenario.rates import YearPath, plain
+from microsim.scenario.settings import check_name, leaves, merge, read_settings, within
+from microsim.scenario.supply import DELIVERY_KEYS, read_delivery, read_new_method
 from microsim.scenario.values import age_band, named, number, problem, whole
 
 _FACTOR = Key(Form.NUMBER, 1.0, "factor", "", 0, 1000)
@@ -23,7 +34,7 @@ _NAMED_KEYS = {
     "postpartum_family_planning": "contraception.start_after_birth",
     "post_abortion_family_planning": "contraception.start_after_abortion",
 }
-_ACTIONS = ("set", "scale", *_NAMED_KEYS, "stock_out", "new_method", "goal")
+_ACTIONS = ("set", "scale", *_NAMED_KEYS, "stock_out", "new_method", "goal", *DELIVERY_KEYS)
 
 
 def read_policy(table: Any, methods: list[str]) -> Policy:
@@ -70,25 +81,62 @@ def _read_lever(given: Mapping[str, Any], methods: list[str]) -> Lever:
     values = read_settings(named("set", given.get("set", {})))
     factors = _factors(given.get("scale", {}))
     prevalence, mix = read_goals(given.get("goal", {}))
+    supply, continuation = read_delivery(given), None
     for action, path in _NAMED_KEYS.items():
         if action in given:
             _add(values, {path: number(action, given[action], _SHARE)}, action)
     if "stock_out" in given:
         _add(factors, _stock_out(given["stock_out"]), "stock_out")
     if "new_method" in given:
-        settings, percents = _new_method(given["new_method"])
+        settings, share, continuation = read_new_method(given["new_method"])
         _add(values, settings, "new_method")
-        if percents and mix and mix.percents is None:
-            raise InputError(
-                "new_method.share: the projected mix has no place for a new method. Keep one of them."
-            )
-        if percents:
-            _add(percents, (mix and mix.percents) or {}, "new_method.share")
-            mix = MixGoal(percents)
+        if share and supply:
+            raise InputError("new_method.share: `deliver` settles how many use it. Keep one of the two.")
+        if share and mix:
+            mix = _with_new_method(mix, share)
+        else:
+            supply = supply or share
     if prevalence and "contraception.need_met" in values:
         raise InputError("goal: prevalence is reached by solving for `meet_unmet_need`. Keep one of the two.")
-    change = Change(_read_scope(given), _for_each_method(values, methods), _for_each_method(factors, methods))
-    return Lever(change, prevalence, mix)
+    change = Change(Scope(), _for_each_method(values, methods), _for_each_method(factors, methods))
+    lever = Lever(change, prevalence, mix, supply, continuation)
+    return replace(lever, change=replace(change, scope=_read_scope(_dated_by_tables(given, lever))))
+
+
+def _with_new_method(mix: MixGoal, share: SupplyGoal) -> MixGoal:
+    if mix.percents is None:
+        raise InputError(
+            "new_method.share: the projected mix has no place for a new method. Keep one of them."
+        )
+    if share.draws_from is not None or share.new_users is not None:
+        raise InputError(
+            "new_method: `goal.method_mix` settles which methods lose users. Remove it, or remove `draws_from` and "
+            "`new_users`."
+        )
+    percents = dict(share.amounts)
+    _add(percents, mix.percents, "new_method.share")
+    return MixGoal(percents)
+
+
+def _dated_by_tables(given: Mapping[str, Any], lever: Lever) -> Mapping[str, Any]:
+    """A goal by year is approached from `start`, and then stays. Units and money flow in the years listed only."""
+    levels, flows = (
+        [year for amount in amounts if isinstance(amount, YearPath) for year in amount.years]
+        for amounts in (lever.levels, lever.flows)
+    )
+    if not (years := levels or flows):
+        return given
+    if "ramp_years" in given:
+        raise problem(
+            "ramp_years", given["ramp_years"], "a table by year sets its own pace. Remove one of them."
+        )
+    if not levels:
+        return {"start": min(years), "end": max(years), **given}
+    start = given.get("start", min(years))
+    ramp = (12 * min(years) + 12 - _date("start", start, 1)) // 12
+    if ramp < 1:
+        raise problem("start", start, f"the goals by year begin with all of {min(years)}. Start no later.")
+    return {**given, "start": start, "ramp_years": ramp}
 
 
 def _for_each_method(values: dict[str, Any], methods: list[str]) -> dict[str, Any]:
@@ -130,18 +178,6 @@ def _stock_out(value: Any) -> dict[str, float]:
         check_name("method", name)
         factors[f"methods.{name}.availability"] = 1 - number(f"stock_out.{name}", share, _SHARE)
     return factors
-
-
-def _new_method(table: Any) -> tuple[Settings, dict[str, float]]:
-    """Its keys, and the percentage of users that it is to reach."""
-    keys = named("new_method", table)
-    name, share = keys.pop("name", None), keys.pop("share", None)
-    if not isinstance(name, str) or "like" not in keys:
-        raise problem("new_method", table, 'give at least { name = "ring", like = "pill", share = 0.1 }.')
-    name = normalise_name(name)
-    check_name("method", name)
-    percents = {} if share is None else {name: 100 * number("new_method.share", share, _SHARE)}
-    return read_settings({"methods": {name: keys}}), percents
 
 
 def _read_scope(given: Mapping[str, Any]) -> Scope:

@@ -11,6 +11,7 @@ from microsim.limits import MAX_BASE_DEPTH
 from microsim.scenario.catalogue import find_shipped, shipped_names, warn_of_caveats
 from microsim.scenario.consistency import check_scenario
 from microsim.scenario.scenario import FORMAT_VERSION, Scenario, check_format, lay_over
+from microsim.scenario.services import with_service_statistics
 from microsim.scenario.settings import method_names, read_settings, within
 from microsim.scenario.values import named, problem
 
@@ -40,7 +41,7 @@ def load(scenario: ScenarioLike, changes: Mapping[str, Any] | None = None) -> Sc
 
 
 def _changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
-    changed = scenario.change(changes)
+    changed = scenario.change(with_service_statistics(changes, Path()))
     _warn_of_groups(scenario, changed)
     return changed
 
@@ -100,6 +101,7 @@ def _from_document(document: Mapping[str, Any], name: str, folder: Path, chain: 
         given = named("the scenario", document)
         # First, since a newer file may also have keys or a base that are unknown here.
         check_format(given.get("format", FORMAT_VERSION))
+        given = with_service_statistics(given, folder)
         base = given.pop("base", None)
         if base is None:
             return lay_over(_foundation(given), given, name)

@@ -4,11 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from microsim.scenario.rates import YearPath
 from microsim.scenario.settings import Settings
 
 INTENTIONS = ("soon", "later", "never")
 POSTPARTUM = ("none", "birth", "abortion")
 POSTPARTUM_MONTHS = 12  # after a delivery or an abortion, for targeting
+
+Amount = float | YearPath  # one number, or one for each year
 
 
 @dataclass(frozen=True)
@@ -34,26 +37,67 @@ class Scope:
 
 
 @dataclass(frozen=True)
+class Move:
+    """A share of all the women who start a method take another one than they would have chosen."""
+
+    mix: str  # the key of the weights
+    to: str
+    share: float
+    donors: tuple[str, ...] = ()  # the methods that give first; once they have nothing left, all others give
+
+
+@dataclass(frozen=True)
 class Change:
-    """All that the engine knows of a lever: values to take, then factors to apply."""
+    """All that the engine knows of a lever: values to take, then factors to apply, then additions and moves."""
 
     scope: Scope = Scope()
     set: Settings = field(default_factory=dict)
     scale: dict[str, float] = field(default_factory=dict)
     note: str = ""  # for values that were solved for: what was sought and what was reached
+    add: dict[str, float] = field(default_factory=dict)  # a second, independent chance of the same event
+    moves: tuple[Move, ...] = ()
+    solved: bool = False  # one of many yearly values, of which a note tells
+
+    @property
+    def paths(self) -> tuple[str, ...]:
+        """The keys that it changes."""
+        return (*self.set, *self.scale, *self.add, *(move.mix for move in self.moves))
 
 
 @dataclass(frozen=True)
 class PrevalenceGoal:
-    indicator: str  # cpr or mcpr
-    percent: float
-    added: bool = False  # to the baseline's, in points
+    indicator: str  # cpr, mcpr, demand_satisfied_modern, users or modern_users
+    amount: Amount  # in percent, or in women
+    added: bool = False  # to the baseline's
     in_union: bool = False
+    at_least: bool = False  # in a year in which the baseline is higher, nothing is done
+
+    @property
+    def counts_women(self) -> bool:
+        return self.indicator.endswith("users")
 
 
 @dataclass(frozen=True)
 class MixGoal:
-    percents: Mapping[str, float] | None  # of users, by method; None for Bongaarts and Johansson's projection
+    percents: (
+        Mapping[str, Amount] | None
+    )  # of users, by method; None for Bongaarts and Johansson's projection
+
+
+@dataclass(frozen=True)
+class SupplyGoal:
+    """More use of some methods: a new method's percentage of users, or further units in each year."""
+
+    amounts: Mapping[str, Amount]
+    in_units: bool
+    draws_from: tuple[str, ...] | None = None  # None for the default, and empty for all methods alike
+    new_users: float | None = None  # the share of the added use that replaces no other method
+
+
+@dataclass(frozen=True)
+class ContinuationGoal:
+    method: str
+    percent: float  # of episodes that end within 12 months, for any reason
 
 
 @dataclass(frozen=True)
@@ -63,6 +107,27 @@ class Lever:
     change: Change
     prevalence: PrevalenceGoal | None = None
     mix: MixGoal | None = None
+    supply: SupplyGoal | None = None
+    continuation: ContinuationGoal | None = None
+    budget: Amount | None = None
+
+    @property
+    def levels(self) -> list[Amount]:
+        """Its goals that are levels or shares, and not units or money that flow."""
+        levels = [self.prevalence.amount] if self.prevalence else []
+        levels += ((self.mix and self.mix.percents) or {}).values()
+        return levels + list(self.supply.amounts.values() if self.supply and not self.supply.in_units else ())
+
+    @property
+    def flows(self) -> list[Amount]:
+        flows = [] if self.budget is None else [self.budget]
+        return flows + list(self.supply.amounts.values() if self.supply and self.supply.in_units else ())
+
+    @property
+    def has_goal(self) -> bool:
+        return (
+            bool(self.prevalence or self.mix or self.supply or self.continuation) or self.budget is not None
+        )
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from microsim.files.labels import without_marks
 from microsim.limits import MAX_METHODS
 from microsim.results import ALL
 from microsim.scenario.keys import KEYS, METHOD_KEYS, RIVALS, SHORTHANDS, Form, Key, find_key
+from microsim.scenario.units import implied_supplies
 from microsim.scenario.values import check, named, problem
 
 Settings = dict[str, Any]
@@ -155,6 +156,7 @@ def new_methods(known: Mapping[str, Any], given: Mapping[str, Any]) -> Settings:
         start = {prefix + key: value for key, value in METHOD_DEFAULTS.items()}
         if like := own.pop(f"{prefix}like", None):
             start = _borrowed({**known, **complete}, like, prefix)
+            start |= implied_supplies(start, own, prefix)
         elif f"{prefix}failure" in own and f"{prefix}failure_correction" not in own and _is_corrected(known):
             raise InputError(
                 f"methods.{name}: unknown method. {suggestion(name, old)} For a new method, add "
