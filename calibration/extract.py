@@ -53,8 +53,10 @@ def dated(rows: pl.DataFrame) -> str:
 
 def files() -> Iterator[tuple[Path, str]]:
     """Each file and its text. A country with no rows of a kind has no file of that kind."""
+    costs = table("planning/adding_it_up").filter(pl.col("indicator").str.contains("_cost_usd_"))
+    figures = pl.concat([table("countries/targets"), table("countries/context"), costs], how="diagonal")
     kinds = {
-        "figures": (pl.concat([table("countries/targets"), table("countries/context")]), undated),
+        "figures": (figures, undated),
         "series": (series(), years_as_columns),
         "surveys": (surveys(), dated),
         "lives": (lives(), dated),

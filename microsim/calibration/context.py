@@ -31,6 +31,9 @@ CONTEXT: dict[str, str | dict[str, str]] = {
     },
     "unsafe_abortion_pct": {ALL: "abortion.unsafe"},
     "direct_cost_usd_per_modern_user_year": {ALL: "costs.per_modern_user_year"},
+    "programme_cost_usd_per_modern_user_year": {ALL: "costs.programme_per_modern_user_year"},
+    "care_cost_usd_per_birth": {ALL: "costs.care_per_birth"},
+    "care_cost_usd_per_abortion": {ALL: "costs.care_per_abortion"},
 }
 _ALL_AGES = "15-49"
 _LEAST_LEFT = 0.25  # of a death rate, where two sources disagree so much that maternal deaths would exceed it

@@ -203,13 +203,13 @@ def normalised(weights: Floats) -> Floats:
 def _moved(weights: Floats, move: Move, methods: list[str]) -> Floats:
     receives = np.array(methods) == move.to
     donates = np.isin(methods, move.donors)
-    wanted = move.share * weights.sum(axis=-1, keepdims=True)
+    wanted = np.maximum(move.share * weights.sum(axis=-1, keepdims=True), -weights[..., receives])
     for gives in (donates, ~donates & ~receives):
         held = (weights * gives).sum(axis=-1, keepdims=True)
         taken = np.minimum(wanted, held)
         weights = weights * np.where(gives, 1 - taken / np.where(held > 0, held, 1), 1) + taken * receives
         wanted = wanted - taken
-    return weights
+    return np.maximum(weights, 0)
 
 
 def _blend(old: Floats, new: Floats, strength: Floats) -> Floats:

@@ -14,6 +14,7 @@ LIFE_TABLE_MONTHS = 48
 POSTPARTUM_TABLE_MONTHS = 36
 INTERVAL_STEP, INTERVAL_STEPS = 6, 18  # birth intervals are also tallied by year, in steps of so many months
 NEW_UNION_MONTHS = 24
+POSTPARTUM_USE_MONTHS = 12
 MOST_BIRTHS = 100
 LONGEST_HISTORY = 12 * (END_MONTH - FIRST_MONTH)
 QUANTILES = 256  # equally likely values that stand for each distribution between women
@@ -127,6 +128,8 @@ class Lived(IntEnum):
     EVER_USED_IN_UNION = 15
     LIMITING = 16  # using a method to have no more, outside union
     LIMITING_IN_UNION = 17
+    POSTPARTUM = 18  # in the POSTPARTUM_USE_MONTHS after a live birth
+    POSTPARTUM_USING = 19  # a modern method
 
 
 MILESTONES, MILESTONE_AGES = 3, 15  # medians of the ages at them are found below 25, as in DHS
@@ -153,10 +156,10 @@ class Count(IntEnum):
     INTERVALS = 29  # plus the step of its length
     BY_METHOD = (
         INTERVALS + INTERVAL_STEPS
-    )  # plus PER_METHOD x method, then the intention of a conception, or STARTS
+    )  # plus PER_METHOD x method, then the intention of a conception, STARTS or STOPS
 
 
-STARTS, PER_METHOD = 3, 4
+STARTS, STOPS, PER_METHOD = 3, 4, 5
 
 
 class Exit(IntEnum):

@@ -32,11 +32,19 @@ def _last_change(by_year_of_use: Floats) -> np.ndarray:
     return ((np.diff(by_year_of_use) != 0) * np.arange(1, YEARS_OF_USE)).max(axis=-1)
 
 
-def choice(grid: Grid) -> tuple[Fields, Floats]:
+def _available(grid: Grid, has_source: bool) -> Floats:
+    available = _by_method(grid, "availability")
+    return available if has_source else available * ~_flags(grid, "modern")
+
+
+def choice(grid: Grid, has_source: bool = True) -> tuple[Fields, Floats]:
     """The fields of `Starting`, and the table of choices by (Plan, Choice, method)."""
-    mix, available = grid.mix("contraception.mix"), _by_method(grid, "availability")
+    mix, available = grid.mix("contraception.mix"), _available(grid, has_source)
     need_met_mix = grid.mix("contraception.need_met_mix", mix) * _flags(grid, "modern")
-    switching, substitution = _by_method(grid, "switching"), grid.rate("contraception.substitution")
+    switching = _by_method(grid, "switching")
+    substitution = grid.rate(
+        f"contraception.{'substitution' if has_source else 'traditional_without_source'}"
+    )
     returning = grid.rate("contraception.same_method")[..., None] * available
     reversible = ~_flags(grid, "permanent")
     weights = {
@@ -107,10 +115,10 @@ def failure(grid: Grid) -> Fields:
     return {"conception": conception, "last_year": _last_change(conception)}
 
 
-def stopping(grid: Grid) -> Fields:
+def stopping(grid: Grid, has_source: bool = True) -> Fields:
     permanent, between_visits = _flags(grid, "permanent"), _by_method(grid, "resupply_months")
     visits = (between_visits > 0) / np.maximum(between_visits, 1)
-    stock_out = hazard((1 - _by_method(grid, "availability")) * visits) * ~permanent
+    stock_out = hazard((1 - _available(grid, has_source)) * visits) * ~permanent
     own = hazard(_by_year_of_use(grid, "discontinuation"), 12) * ~permanent[..., None]
     hazards = own + stock_out[..., None]
     return {

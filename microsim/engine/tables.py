@@ -61,23 +61,33 @@ class Tables:
 
 def build_tables(scenario: Scenario, changes: tuple[Change, ...] = ()) -> Tables:
     grid = Grid(scenario, changes)
-    starting, choices = method_rates.choice(grid)
-    cells = np.zeros((*grid.shape[:3], len(grid.distinct_statuses)), _dtype(records.Cell))
-
-    def table(name: str, rows: np.ndarray) -> np.ndarray:
-        rows = rows if rows.shape[3] == 1 else rows[:, :, :, grid.distinct_statuses]
-        cells[name] = np.arange(math.prod(rows.shape[:_AXES])).reshape(rows.shape[:_AXES])
-        return np.ascontiguousarray(rows.reshape(-1, *rows.shape[_AXES:]))
-
+    life = woman_rates.life(grid)
     tables = {
-        "life": _rows(records.Life, woman_rates.life(grid)),
-        "children": _rows(records.Children, woman_rates.children(grid)),
-        "fertility": _rows(records.Fertility, woman_rates.fertility(grid)),
-        "starting": _rows(records.Starting, starting),
-        "choices": choices,
-        "failure": _rows(records.Failure, method_rates.failure(grid), len(grid.methods)),
-        "stopping": _rows(records.Stopping, method_rates.stopping(grid), len(grid.methods)),
+        "life": [_rows(records.Life, life)],
+        "children": [_rows(records.Children, woman_rates.children(grid))],
+        "fertility": [_rows(records.Fertility, woman_rates.fertility(grid))],
+        "failure": [_rows(records.Failure, method_rates.failure(grid), len(grid.methods))],
     }
+    sources = (True, False) if life["without_source"].any() else (True,)
+    for has_source in sources:
+        starting, choices = method_rates.choice(grid, has_source)
+        stopping = _rows(records.Stopping, method_rates.stopping(grid, has_source), len(grid.methods))
+        own = {"starting": _rows(records.Starting, starting), "choices": choices, "stopping": stopping}
+        for name, rows in own.items():
+            tables.setdefault(name, []).append(rows)
+    cells = np.zeros((len(sources), *grid.shape[:3], len(grid.distinct_statuses)), _dtype(records.Cell))
+
+    def table(name: str, by_source: list[np.ndarray]) -> np.ndarray:
+        parts: list[np.ndarray] = []
+        for place, rows in enumerate(by_source):
+            rows = rows if rows.shape[3] == 1 else rows[:, :, :, grid.distinct_statuses]
+            places = np.arange(math.prod(rows.shape[:_AXES])).reshape(rows.shape[:_AXES])
+            cells[name][place:] = sum(map(len, parts)) + places
+            parts.append(rows.reshape(-1, *rows.shape[_AXES:]))
+        return np.ascontiguousarray(
+            parts[0] if len(parts) == 1 else np.concatenate(parts, dtype=parts[0].dtype)
+        )
+
     flat = {name: table(name, rows) for name, rows in tables.items()}
     rates = Rates(cells.ravel(), **flat)
     modern = tuple(grid.settings[f"methods.{name}.modern"] for name in grid.methods)
@@ -100,6 +110,7 @@ def _schedule(grid: Grid, rates: Rates, seed: int) -> np.ndarray:
     periods, bands, statuses = *grid.shape[1:3], len(grid.distinct_statuses)
     schedule = np.zeros(1, _dtype(records.Schedule))
     schedule["seed"], schedule["group_stride"] = seed, periods * bands * statuses
+    schedule["without_source_offset"] = grid.shape[0] * periods * bands * statuses
     schedule["by_status"], schedule["status_offset"] = grid.shape[3] > 1, grid.status_places
     schedule["pauses"] = rates.life["hazards"][:, Hazard.PAUSE_OUTSIDE_UNION : Hazard.RESUMPTION].any()
     schedule["new_unions"] = (rates.fertility["new_union"] != 1).any()

@@ -19,6 +19,7 @@ _LIFE = {
     "reconsider_children": "preferences.reconsider.children",
     "reconsider_spacing": "preferences.reconsider.spacing",
     "never_use": "contraception.never_use",
+    "without_source": "contraception.without_source",
 }
 _AGES = {
     "first_union": "exposure.first_union_age",

@@ -1,10 +1,10 @@
 """What use and its outcomes come to in supplies, money and health. NaN where a value that is needed is not given."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from microsim.engine import RISK_UNIT, STARTS, Count
+from microsim.engine import RISK_UNIT, STARTS, STOPS, Count, Outcome
 from microsim.measures.totals import Totals
 from microsim.scenario.rates import Floats, rate_at
 
@@ -16,6 +16,12 @@ COST_PER_AVERTED = {
     "cost_per_maternal_death_averted": "maternal_deaths",
     "cost_per_daly_averted": "dalys",
 }
+# Like those, these compare two arms.
+AVERTED = (
+    "child_deaths_averted_by_spacing",
+    "child_deaths_averted_by_fewer_births",
+    "static_pregnancies_averted",
+)
 _CAUSES = {"dalys.per_birth_death": Count.RISK_OF_BIRTHS, "dalys.per_abortion_death": Count.RISK_OF_ABORTIONS}
 
 
@@ -23,7 +29,7 @@ def _given(totals: Totals, key: str) -> Floats:
     return np.array([totals.settings.get(f"methods.{name}.{key}", np.nan) for name in totals.methods], float)
 
 
-def _summed_over_years(totals: Totals, amounts: Floats) -> Floats:
+def summed_over_years(totals: Totals, amounts: Floats) -> Floats:
     """Makes the whole run the sum of its years, where a factor differs between them."""
     if len(totals.span) > 1:
         amounts[:, -1] = amounts[:, :-1].sum(axis=1)
@@ -41,7 +47,7 @@ def dalys(totals: Totals) -> Floats:
         )
         deaths = RISK_UNIT * totals.by_band_events[..., cause].sum(axis=2)
         total += (deaths * by_age.reshape(-1, bands, 5).mean(axis=2)).sum(axis=2)
-    return _summed_over_years(totals, total)
+    return summed_over_years(totals, total)
 
 
 def _replacements_per_year(totals: Totals, life: Floats) -> Floats:
@@ -60,14 +66,31 @@ def _has_units(totals: Totals) -> np.ndarray:
     ) > np.zeros(1)
 
 
+def _is_device(totals: Totals) -> np.ndarray:
+    return (_given(totals, "years_per_unit") > 0) & ~(_given(totals, "permanent") > 0)
+
+
+def _replaced(totals: Totals) -> Floats:
+    """Devices replaced at the end of their life, by (replicate, period, method)."""
+    is_device = _is_device(totals)
+    life = np.where(is_device, _given(totals, "years_per_unit"), 1)
+    return totals.use * is_device * _replacements_per_year(totals, life)
+
+
 def units(totals: Totals) -> Floats:
     """By (replicate, period, method)."""
-    life, permanent = _given(totals, "years_per_unit"), _given(totals, "permanent") > 0
-    is_device = (life > 0) & ~permanent
-    per_year = np.nan_to_num(_given(totals, "units_per_year"))
-    per_year = per_year + is_device * _replacements_per_year(totals, np.where(is_device, life, 1))
-    at_starts = totals.by_method[..., STARTS] * (is_device | permanent)
-    return _summed_over_years(totals, at_starts + totals.use * per_year)
+    at_starts = totals.by_method[..., STARTS] * (_is_device(totals) | (_given(totals, "permanent") > 0))
+    supplies = totals.use * np.nan_to_num(_given(totals, "units_per_year"))
+    return summed_over_years(totals, at_starts + supplies + _replaced(totals))
+
+
+def removals(totals: Totals) -> Floats:
+    """By (replicate, period, method)."""
+    return summed_over_years(totals, totals.by_method[..., STOPS] * _is_device(totals) + _replaced(totals))
+
+
+def removals_by_method(totals: Totals) -> Iterator[tuple[str, Floats]]:
+    return _by_method(totals, removals(totals), _is_device(totals))
 
 
 def commodities(totals: Totals) -> Iterator[tuple[str, Floats]]:
@@ -93,12 +116,36 @@ def cost(totals: Totals) -> Floats:
     return np.where(np.isnan(prices), by_years_of_use, prices * units(totals))
 
 
+def total_cost(totals: Totals) -> Floats:
+    """By (replicate, period, method)."""
+    programme = totals.settings.get("costs.programme_per_modern_user_year", np.nan)
+    return cost(totals) + programme * totals.use * totals.modern
+
+
+def care_cost(totals: Totals) -> Floats:
+    per_birth, per_abortion = (
+        totals.settings.get(f"costs.care_per_{own}", np.nan) for own in ("birth", "abortion")
+    )
+    abortions = totals.outcomes[:, :, [Outcome.SAFE_ABORTION, Outcome.UNSAFE_ABORTION]].sum(axis=(2, 3))
+    return per_birth * totals.events[..., Count.BIRTHS] + per_abortion * abortions
+
+
+def net_cost(totals: Totals) -> Floats:
+    return total_cost(totals).sum(axis=2) + care_cost(totals)
+
+
+def discounted(totals: Totals, amounts: Floats) -> Floats:
+    """To the run's first year. A cohort has no years, and so no discounted amounts."""
+    rate = totals.settings.get("costs.discount_rate", np.nan) if len(totals.span) > 1 else np.nan
+    return summed_over_years(totals, amounts * np.exp(-np.log1p(rate) * np.arange(len(totals.span))))
+
+
 def protection_by_method(totals: Totals) -> Iterator[tuple[str, Floats]]:
     return _by_method(totals, protection(totals), _given(totals, "cyp_per_unit") >= 0)
 
 
-def cost_by_method(totals: Totals) -> Iterator[tuple[str, Floats]]:
-    return _by_method(totals, cost(totals), (_given(totals, "cost_per_unit") >= 0) | totals.modern)
+def cost_by_method(amounts: Callable[[Totals], Floats], totals: Totals) -> Iterator[tuple[str, Floats]]:
+    return _by_method(totals, amounts(totals), (_given(totals, "cost_per_unit") >= 0) | totals.modern)
 
 
 def _by_method(totals: Totals, amounts: Floats, shown: np.ndarray) -> Iterator[tuple[str, Floats]]:

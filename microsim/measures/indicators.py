@@ -242,6 +242,9 @@ MEASURES: dict[str, Measure] = {
         _over_life(partial(_years_in, statuses=slice(Status.USING, None), settings=_REPRODUCTIVE))
     ),
     "use_while_infecundable": Measure(lambda totals: 100 * totals.years[..., OVERLAP] / _users(totals)),
+    "postpartum_use": Measure(
+        lambda totals: 100 * totals.years[..., Lived.POSTPARTUM_USING] / totals.years[..., Lived.POSTPARTUM]
+    ),
     "discontinuation_12m": _life_table(life_tables.discontinuation),
     **{f"discontinuation_12m_{how.name.lower()}": _stops(how) for how in Stop if how is not Stop.SWITCHED},
     "switching_12m": _stops(Stop.SWITCHED),
@@ -267,6 +270,8 @@ MEASURES: dict[str, Measure] = {
     "unintended_pregnancies": at_any_age(_ended(intentions=_UNINTENDED)),
     "abortions": at_any_age(_ended(ABORTIONS)),
     "unsafe_abortions": at_any_age(_ended(_UNSAFE)),
+    "stillbirths": Measure(_ended(OUTCOMES["stillbirth"])),
+    "teenage_pregnancies": Measure(lambda totals: _ended()(totals.aged(15, 19))),
     "maternal_deaths": at_any_age(maternal_deaths),
     "child_deaths": Measure(lives.child_deaths),
     "users": at_any_age(lambda totals: _mean_users(totals).sum(2), for_each_method(_mean_users)),
@@ -275,10 +280,24 @@ MEASURES: dict[str, Measure] = {
         lambda totals: totals.by_method[..., STARTS].sum(2),
         for_each_method(lambda totals: totals.by_method[..., STARTS]),
     ),
+    "removals": Measure(lambda totals: impact.removals(totals).sum(2), None, impact.removals_by_method),
     "dalys": at_any_age(impact.dalys),
     "commodities": Measure(breakdown=impact.commodities),
     "cyp": at_any_age(lambda totals: impact.protection(totals).sum(2), impact.protection_by_method),
-    "direct_cost": at_any_age(lambda totals: impact.cost(totals).sum(2), impact.cost_by_method),
+    "direct_cost": at_any_age(
+        lambda totals: impact.cost(totals).sum(2), partial(impact.cost_by_method, impact.cost)
+    ),
+    "total_cost": Measure(
+        lambda totals: impact.total_cost(totals).sum(2),
+        None,
+        partial(impact.cost_by_method, impact.total_cost),
+    ),
+    "care_cost": Measure(impact.care_cost),
+    "net_cost": Measure(impact.net_cost),
+    "discounted_total_cost": Measure(
+        lambda totals: impact.discounted(totals, impact.total_cost(totals).sum(2))
+    ),
+    "discounted_net_cost": Measure(lambda totals: impact.discounted(totals, impact.net_cost(totals))),
     # These compare two arms, so one arm's totals give no formula for them.
-    **dict.fromkeys(impact.COST_PER_AVERTED, Measure()),
+    **dict.fromkeys((*impact.COST_PER_AVERTED, *impact.AVERTED), Measure()),
 }

@@ -5,9 +5,9 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import polars as pl
 
-from microsim.measures.indicators import MEASURES
+from microsim.measures.indicators import MEASURES, Measure
 from microsim.measures.totals import Totals
-from microsim.results import ALL, BASELINE, CATALOGUE, COUNT, PER_1000, SCHEMA
+from microsim.results import ALL, BASELINE, CATALOGUE, COUNT, MONEY, PER_1000, SCHEMA
 from microsim.scenario.rates import Floats
 
 Estimates = dict[tuple[str, str], Floats]  # by indicator and group, each by (replicate, period)
@@ -70,5 +70,6 @@ def arm_table(
 
 def _absent(indicator: str, values: Floats) -> Floats:
     """What the baseline has for a method that only the policy knows: no users, and so no life table."""
-    is_amount = indicator in ("method_mix", "direct_cost") or CATALOGUE[indicator].unit in (COUNT, PER_1000)
+    is_amount = indicator == "method_mix" or CATALOGUE[indicator].unit in (COUNT, PER_1000, MONEY)
+    is_amount = is_amount and MEASURES[indicator] != Measure()  # a comparison of two arms has no difference
     return np.full_like(values, 0 if is_amount else np.nan)

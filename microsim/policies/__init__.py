@@ -2,7 +2,8 @@
 
 from microsim.engine import Workers
 from microsim.measures.arms import Arms
-from microsim.policies.costs import cost_per_outcome, flat_cost_caveat
+from microsim.policies.comparisons import compare_arms
+from microsim.policies.costs import flat_cost_caveat
 from microsim.policies.description import describe
 from microsim.policies.goals import solve_goals
 from microsim.policies.need_met import follow_modern_users, has_need_met
@@ -10,7 +11,7 @@ from microsim.scenario import Scenario
 from microsim.scenario.policy import Change, Policy
 from microsim.scenario.settings import within
 
-__all__ = ["cost_per_outcome", "describe", "resolve_arms"]
+__all__ = ["compare_arms", "describe", "resolve_arms"]
 
 
 def resolve_arms(scenario: Scenario, workers: Workers) -> Arms:

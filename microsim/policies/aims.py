@@ -86,7 +86,9 @@ def leaving_rate(totals: Totals, methods: list[int]) -> float:
     """Roughly the yearly rate at which users of these methods stop or reach 50."""
     with np.errstate(divide="ignore", invalid="ignore"):
         stopped = life_tables.discontinuation(totals.episodes[0, 0].sum(axis=0)[methods].sum(axis=0)) / 100
-    return _LEAVING_BY_AGE + (_USUAL_LEAVING if np.isnan(stopped) else -float(np.log1p(-min(stopped, 0.95))))
+    return _LEAVING_BY_AGE + (
+        _USUAL_LEAVING if np.isnan(stopped) else -float(np.log1p(-np.minimum(stopped, 0.95)))
+    )
 
 
 def point_of(amounts: Floats, per_woman: Floats | float, pilot: Pilot, line: Timeline) -> Floats:

@@ -30,14 +30,14 @@ def flat_cost_caveat(scenario: Scenario, policy: Policy) -> tuple[Change, ...]:
     return (Change(note=note),)
 
 
-def _changes_contraception(changes: tuple[Change, ...]) -> bool:
+def changes_contraception(changes: tuple[Change, ...]) -> bool:
     paths = (path for change in changes for path in change.paths)
     return any(path.startswith(COSTED) for path in paths)
 
 
 def cost_per_outcome(changes: tuple[Change, ...], own: Estimates, baseline: Estimates) -> Estimates:
     """For the whole run. Only contraception is costed, so an arm that leaves it alone has no ratios."""
-    if not _changes_contraception(changes):
+    if not changes_contraception(changes):
         return {}
     added = (own["direct_cost", ALL] - baseline["direct_cost", ALL])[:, -1:]
     ratios = {}

@@ -17,6 +17,9 @@ _SHARES = {
     "contraception.start_after_abortion": "{} of women who want to avoid pregnancy, and would ever use a method, "
     "start one in the month after an abortion",
     "contraception.substitution": "{} of women who find their method out of stock take another",
+    "contraception.without_source": "{} of women have no source of modern methods: their supplies end at the next "
+    "visit, and devices stay in place",
+    "contraception.traditional_without_source": "{} of those turned away take a traditional method",
     "contraception.never_use": "{} of women never start a method",
     "abortion.unsafe": "{} of abortions are unsafe",
 }
@@ -58,7 +61,11 @@ def _replaced(before: Any, shown: Callable[[float], str]) -> str:
 def _actions(change: Change, baseline: Mapping[str, Any]) -> Iterator[str]:
     for subject, path, value in _gathered(change.set):
         key = find_key(path)
-        before = None if " and " in subject or path == "contraception.need_met" else baseline.get(path)
+        before = (
+            None
+            if " and " in subject or path.endswith(("need_met", "without_source"))
+            else baseline.get(path)
+        )
         if path in _SHARES and isinstance(value, float):
             yield _SHARES[path].format(_percent(value)) + _replaced(before, _percent)
         elif path in _AMOUNTS and isinstance(value, float):

@@ -9,6 +9,7 @@ import numpy as np
 from microsim.engine import Workers
 from microsim.errors import caveat
 from microsim.policies.aims import Aim
+from microsim.policies.budget import Budget
 from microsim.policies.continuation import Continuation
 from microsim.policies.mix import Mix
 from microsim.policies.need_met import has_need_met
@@ -93,6 +94,8 @@ def _steps(scenario: Scenario, policy: Policy) -> list[Change | Aim]:
         if lever.prevalence:
             replaces = any(isinstance(step, Prevalence) for step in steps) or has_need_met(scenario, earlier)
             steps.append(Prevalence(lever.prevalence, Timeline.of_level(scenario, scope), replaces))
+        if lever.budget is not None:
+            steps.append(Budget(lever.budget, Timeline.of_flow(scenario, scope), scenario["costs.currency"]))
         if lever.continuation:
             steps.append(Continuation.plan(lever.continuation, scenario, so_far()))
         if lever.mix:

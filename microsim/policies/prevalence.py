@@ -74,7 +74,7 @@ class Prevalence(Aim):
             points = gap / np.minimum(hundredth, point_of(target - baseline, 1, pilot, line))
         if line.yearly or goal.counts_women:
             pull = Response.of(before, line).steps(
-                values, gap * self._users_in_a_unit(before), self.bounds()[0]
+                values, gap * self._users_in_a_unit(before), *self.bounds()
             )
         else:
             pull = gap / _USUAL_RANGE
@@ -148,7 +148,8 @@ class Prevalence(Aim):
             return "", ()
         last = np.flatnonzero(below)[-1]
         year = f" in {line.years[last]}" if len(line) > 1 else ""
-        said = f"The baseline is above the goal {line.when(below)}: it has {self._wording(trial.baseline[last], 0)}{year}."
+        level = self._wording(trial.baseline[last], 0)
+        said = f"The baseline is above the goal {line.when(below)}: it has {level}{year}."
         if goal.at_least:
             return f" {said} The policy adds nothing then.", ()
         # A goal that is below the baseline from the first is most likely meant so.

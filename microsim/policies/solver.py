@@ -11,6 +11,8 @@ _LONGEST_STEP = 2.5
 _NOISE = 0.3  # points; a smaller response says little about slopes
 _LEAST_GAIN, _MOST_GAIN = 0.3, 30.0
 _DAMPING = 0.1
+_AT_REST = 0.7  # of the tolerance
+_ENOUGH = 0.7  # of a gap, to close in one step
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Search:
         for _ in range(most - 1):
             if self.miss(best) <= tolerance:
                 break
-            free = self.free(trial)
+            free = self._moving(trial, tolerance)
             step = gain @ (trial.pull * free) * free
             if step @ trial.gap <= 0:
                 gain, step = np.eye(len(step)), trial.pull * free
@@ -57,6 +59,9 @@ class Search:
             gain, trial = self._learn(gain, trial, following), following
             best = min(trial, best, key=self.miss)
         return replace(self, values=best.values, gain=gain), best
+
+    def _moving(self, trial: Trial, tolerance: float) -> np.ndarray:
+        return self.free(trial)
 
     def _learn(self, gain: Floats, before: Trial, after: Trial) -> Floats:
         free = self.free(before) & self.free(after)
@@ -77,15 +82,25 @@ class YearlySearch(Search):
 
     rows: tuple[slice, ...] = ()
 
+    def _moving(self, trial: Trial, tolerance: float) -> np.ndarray:
+        """Every step stirs the lives that follow it, so the first years of a row rest once they are near enough."""
+        moving = self.free(trial)
+        for row in self.rows if trial.values.any() else ():
+            moving[row] &= np.maximum.accumulate(np.abs(trial.gap[row]) * moving[row]) > _AT_REST * tolerance
+        return moving
+
     def _learn(self, gain: Floats, before: Trial, after: Trial) -> Floats:
         factors = np.diag(gain).copy()
-        free = self.free(before) & self.free(after)
+        moved = (after.values != before.values) & self.free(after)
         for row in self.rows:
-            gap, left = before.gap[row] * free[row], after.gap[row] * free[row]
-            # A gap that the other rows opened, or noise, says nothing of this row's slope.
-            if np.abs(gap).max() > max(2 * _NOISE, self.miss(before) / 3):
-                closed = 1 - (left @ gap) / (gap @ gap)
-                factors[row] = np.clip(factors[row] / np.clip(closed, 0.5, 2), _LEAST_GAIN, _MOST_GAIN)
+            gap, left = before.gap[row] * moved[row], after.gap[row] * moved[row]
+            closed = 1 - (left @ gap) / (gap @ gap + 1e-12)
+            # Too long a step is always mended. Too short a one may be noise, or the doing of the other rows.
+            is_clear = np.abs(gap).max() > max(2 * _NOISE, self.miss(before) / 3)
+            if gap.any() and (closed > 1 or (is_clear and closed < _ENOUGH)):
+                factors[row] = np.clip(
+                    factors[row] / np.clip(closed / _ENOUGH**0.5, 0.6, 2), _LEAST_GAIN, _MOST_GAIN
+                )
         return np.diag(factors)
 
 

@@ -90,6 +90,10 @@ class Supply(Aim):
     def _methods(self) -> list[str]:
         return list(self.goal.amounts)
 
+    def _share_of_starts(self, methods: Sequence[str]) -> float:
+        weights = next(iter(self.weights.values()))
+        return sum(weights[name] for name in methods) / (sum(weights.values()) or 1)
+
     def _rows(self, array: Floats) -> Floats:
         """One for each method, then the spared methods', then that of starting."""
         return array.reshape(-1, len(self.timeline))
@@ -104,7 +108,8 @@ class Supply(Aim):
         return np.vstack([methods, factors])
 
     def bounds(self) -> tuple[Floats, Floats]:
-        limits = np.array([(0, _MOST_MOVED)] * len(self._methods) + [(-_BOUND, _BOUND)] * 2)
+        shares = [(-self._share_of_starts([name]), _MOST_MOVED) for name in self._methods]
+        limits = np.array(shares + [(-_BOUND, _BOUND)] * 2)
         return (limits[:, :1] * self._active()).ravel(), (limits[:, 1:] * self._active()).ravel()
 
     def changes(self, values: Floats) -> tuple[Change, ...]:
@@ -261,8 +266,7 @@ class Supply(Aim):
         return f"The goal for {name} was missed {line.when(missed)}. {got} {MORE_WOMEN}"
 
     def _overdrawn(self, sparing: _Row, methods: list[_Row]) -> str:
-        weights = next(iter(self.weights.values()))
-        held = sum(weights[name] for name in self.donors) / (sum(weights.values()) or 1)
+        held = self._share_of_starts(self.donors)
         moved = np.sum([row.values for row in methods], axis=0) * (1 - (self.goal.new_users or 0))
         overdrawn = sparing.gap > HELD_WITHIN if self.spared else moved > held
         if not self.donors or not overdrawn.any():

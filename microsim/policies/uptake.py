@@ -56,7 +56,7 @@ class Response:
 
     up: Floats  # users added by meeting all need
     down: Floats  # users lost if no one starts
-    power: float = POWER
+    power: int = POWER  # odd
 
     @classmethod
     def of(cls, baseline: Totals, line: Timeline) -> "Response":
@@ -70,15 +70,19 @@ class Response:
             return self.up[:, period] * value
         return self.down[:, period] * ((1 + value) ** self.power - 1)
 
-    def steps(self, values: Floats, gap: Floats, low: Floats) -> Floats:
+    def steps(self, values: Floats, gap: Floats, low: Floats, high: Floats) -> Floats:
         """Year by year, the step that would add `gap` users. One that passes a bound still points outwards."""
         left, steps = gap.copy(), np.zeros(len(values))
         for period, value in enumerate(values):
             before = self._effect(period, value)
             wanted = before[period] + left[period] / _DAMPING
             slope = max((self.up if wanted >= 0 else self.down)[period, period], 1e-12)
-            found = wanted / slope if wanted >= 0 else np.cbrt(1 + wanted / slope) ** (3 / self.power) - 1
-            within = float(np.clip(found, low[period], 1))
+            found = wanted / slope if wanted >= 0 else _root(1 + wanted / slope, self.power) - 1
+            within = float(np.clip(found, low[period], high[period]))
             steps[period] = within - value + 1e-9 * np.sign(found - within)
             left -= self._effect(period, within) - before
         return steps
+
+
+def _root(value: float, power: int) -> float:
+    return float(np.sign(value) * abs(value) ** (1 / power))

@@ -71,6 +71,10 @@ def _count(name: str, definition: str, by: By = _AGES, title: str | None = None)
     return Indicator(name, COUNT, definition, by, title=title, shown_unit="" if title else None)
 
 
+def _money(name: str, definition: str, by: By = By.ALL) -> Indicator:
+    return Indicator(name, MONEY, definition, by, shown_unit="")
+
+
 def _median_age(name: str, event: str, tolerance: float, **more: Any) -> Indicator:
     definition = f"The age by which half of all women have {event}. Surveys give it for women aged 25-49."
     return Indicator(name, YEARS, definition, By.ALL, ("25-49",), Tolerance(tolerance), 40, **more)
@@ -240,6 +244,14 @@ _CONTRACEPTION = (
         "Time on a method that overlaps the infecundable months after a pregnancy.",
         None,
         By.ALL,
+    ),
+    _share(
+        "postpartum_use",
+        "Women using a modern method, among those who had a live birth in the last 12 months.",
+        None,
+        By.ALL,
+        title="Using a modern method in the year after a birth",
+        shown_unit="%",
     ),
 )
 
@@ -476,6 +488,13 @@ _AMOUNTS = (
     _count(
         "unsafe_abortions", "Induced abortions that were less safe or least safe.", title="Unsafe abortions"
     ),
+    _count("stillbirths", "Deliveries of a stillborn child.", By.ALL, "Stillbirths"),
+    _count(
+        "teenage_pregnancies",
+        "Pregnancies of any kind that ended at ages 15-19.",
+        By.ALL,
+        "Teenage pregnancies",
+    ),
     _count("maternal_deaths", "Births and abortions, each times its risk of death.", title="Maternal deaths"),
     _count(
         "child_deaths",
@@ -483,9 +502,34 @@ _AMOUNTS = (
         By.ALL,
         "Child deaths",
     ),
+    _count(
+        "child_deaths_averted_by_spacing",
+        "The fall in `child_deaths` that comes of a lower risk for each child born: longer intervals, and the "
+        "mother's age and number of births.",
+        By.ALL,
+        "Child deaths averted by better spacing",
+    ),
+    _count(
+        "child_deaths_averted_by_fewer_births",
+        "The rest of that fall: the births averted, times the baseline's risk. These children are not born.",
+        By.ALL,
+        "Child deaths averted because fewer are born",
+    ),
+    _count(
+        "static_pregnancies_averted",
+        "What static tools would estimate: added years of use of each method, times 40% less its failure rate.",
+        By.ALL,
+        "Pregnancies averted by static arithmetic",
+    ),
     _count("users", "Women using a method, on average.", _AGES | By.METHOD, "Users of contraception"),
     _count("new_users", "Women who start a method for the first time in life.", title="First-time users"),
     _count("method_starts", "Episodes of use begun, switches included.", _AGES | By.METHOD),
+    _count(
+        "removals",
+        "Implants and IUDs taken out, because use ends or the device is replaced.",
+        _METHODS,
+        "Removals of implants and IUDs",
+    ),
     _count("dalys", "Maternal deaths, each times the DALYs of its cause and age.", title="DALYs lost"),
     _count("commodities", "Pill cycles, doses, condoms, devices or procedures.", By.METHOD, "Commodities"),
     _count(
@@ -500,6 +544,18 @@ _AMOUNTS = (
         "The cost of contraceptive care alone, undiscounted, without programme costs or savings on other care.",
         _AGES | By.METHOD,
         shown_unit="",
+    ),
+    _money("total_cost", "`direct_cost` plus the costs of the programme and the health system.", _METHODS),
+    _money("care_cost", "The cost of maternity, newborn, abortion and post-abortion care."),
+    _money(
+        "net_cost",
+        "`total_cost` plus `care_cost`. A policy's difference is its cost less the care that it saves.",
+    ),
+    *(
+        _money(
+            f"discounted_{name}", f"`{name}`, discounted to the run's first year at `costs.discount_rate`."
+        )
+        for name in ("total_cost", "net_cost")
     ),
     *(
         Indicator(

@@ -184,7 +184,7 @@ def run_on(workers: "Workers", loaded: Scenario, progress: "Progress | None" = N
     from microsim.engine import Watched
     from microsim.measures.arms import simulate_arms
     from microsim.measures.table import Estimates, arm_table, estimate
-    from microsim.policies import cost_per_outcome, resolve_arms
+    from microsim.policies import compare_arms, resolve_arms
 
     with keeping_caveats() as caveats:
         _check_population_year(loaded)
@@ -196,7 +196,7 @@ def run_on(workers: "Workers", loaded: Scenario, progress: "Progress | None" = N
         for name, totals in simulate_arms(loaded, arms, workers, progress):
             estimates = estimate(totals, loaded.groups)
             baseline = baseline or estimates
-            ratios = cost_per_outcome(arms.get(name, ()), estimates, baseline)
+            ratios = compare_arms(arms.get(name, ()), totals, estimates, baseline) if name in arms else {}
             tables.append(arm_table(name, estimates | ratios, baseline, loaded.years))
     return Run(loaded, pl.concat(tables), warnings=tuple(caveats), _arms=arms)
 

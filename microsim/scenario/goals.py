@@ -138,16 +138,20 @@ def check_goals(scenario: Description, policy: Policy) -> set[str]:
         settings = merge(settings, new_methods(settings, lever.change.set))
         if lever.prevalence or lever.mix or (lever.supply and not lever.supply.in_units):
             _check_measurable(lever.change.scope, scenario.years)
-        if not scenario["hold_goals"] and any(isinstance(amount, YearPath) for amount in lever.levels):
+        if not settings["hold_goals"] and any(isinstance(amount, YearPath) for amount in lever.levels):
             raise InputError("goal: a table by year needs goals that hold. Remove `hold_goals = false`.")
         if lever.prevalence and lever.prevalence.counts_women:
-            _check_real_women(f"goal.{lever.prevalence.indicator}", settings)
+            _check_real_women(f"goal.{lever.prevalence.indicator}", scenario)
         if lever.mix and lever.mix.percents:
             _check_mix(lever.mix.percents, settings)
             chosen.update(lever.mix.percents)
         if lever.supply:
             _check_supply(lever.supply, settings)
+            if lever.supply.in_units:
+                _check_real_women("deliver", scenario)
             chosen.update(lever.supply.amounts)
+        if lever.budget is not None:
+            _check_budget(scenario, settings)
         if lever.continuation and settings[f"methods.{lever.continuation.method}.permanent"]:
             raise InputError(
                 "new_method.discontinuation_12m: a permanent method is never stopped. Remove it."
@@ -163,9 +167,21 @@ def check_goals(scenario: Description, policy: Policy) -> set[str]:
     return chosen
 
 
-def _check_real_women(path: str, settings: Mapping[str, Any]) -> None:
-    if "population.women" not in settings:
+def _check_real_women(path: str, scenario: Description) -> None:
+    if not scenario.real_women:
         raise InputError(f"{path}: this is a real number, so it needs real women. Add population.women.")
+
+
+def _check_budget(scenario: Description, settings: Mapping[str, Any]) -> None:
+    _check_real_women("budget", scenario)
+    priced = any(path.endswith(".cost_per_unit") for path in settings)
+    if not priced and "costs.per_modern_user_year" not in settings:
+        raise InputError("budget: this population has no costs. Add costs.per_modern_user_year.")
+    if "costs.programme_per_modern_user_year" not in settings:
+        raise InputError(
+            "budget: it is one of `total_cost`, and this population has no programme costs. Add "
+            "costs.programme_per_modern_user_year, or set it to 0 to count direct costs alone."
+        )
 
 
 def _check_supply(supply: SupplyGoal, settings: Mapping[str, Any]) -> None:
@@ -176,7 +192,6 @@ def _check_supply(supply: SupplyGoal, settings: Mapping[str, Any]) -> None:
         if name in supply.amounts:
             raise InputError(f"draws_from: {name} cannot draw from itself. Name other methods.")
     if supply.in_units:
-        _check_real_women("deliver", settings)
         for name in supply.amounts:
             if name not in methods:
                 raise InputError(f"deliver: unknown method '{name}'. {suggestion(name, methods)}")

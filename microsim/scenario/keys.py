@@ -209,6 +209,12 @@ KEYS: dict[str, Key] = {
     "contraception.need_met_mix": Key(
         Form.MIX, {}, "weights", "Methods those women choose; if empty, the modern ones of `mix`.", 0, 1e9
     ),
+    "contraception.without_source": _chance(
+        0.0, _SHARE, "Can get no modern method. Supplies end at the next visit, and devices stay in place.", _TIME
+    ),
+    "contraception.traditional_without_source": _chance(
+        0.0, "share of those turned away", "Take a traditional method when they have no source of the one chosen."
+    ),
     "deaths.women": _death_rate("Girls and women from age 5."),
     "deaths.infants": _death_rate("Children under 1."),
     "deaths.neonatal_share": _chance(0.5, "share of infant deaths", "Happen in the month of birth.", _TIME),
@@ -226,6 +232,15 @@ KEYS: dict[str, Key] = {
     "dalys.per_birth_death": _amount("DALYs", "Obstetric burden, disability included, for each death.", Form.RATE),
     "dalys.per_abortion_death": _amount("DALYs", "The same for abortion.", Form.RATE),
     "costs.per_modern_user_year": _amount("currency", "Direct cost of any modern method without a `cost_per_unit`."),
+    "costs.programme_per_modern_user_year": _amount(
+        "currency", "Cost of the programme and the health system for a year of modern use, on top of the direct cost."
+    ),
+    "costs.care_per_birth": _amount("currency", "All care of pregnancies and the newborn, over live births."),
+    "costs.care_per_abortion": _amount("currency", "Abortion and post-abortion care, over induced abortions."),
+    "costs.discount_rate": Key(
+        Form.NUMBER, None, "per year", "If given, costs are also discounted to the run's first year.",
+        0, 1, Reach.POPULATION,
+    ),
     "costs.currency": Key(Form.TEXT, "US dollars", "", "The unit of every cost.", reach=Reach.RUN),
 }  # fmt: skip
 

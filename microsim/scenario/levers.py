@@ -22,7 +22,7 @@ from microsim.scenario.policy import (
 )
 from microsim.scenario.rates import YearPath, plain
 from microsim.scenario.settings import check_name, leaves, merge, read_settings, within
-from microsim.scenario.supply import DELIVERY_KEYS, read_delivery, read_new_method
+from microsim.scenario.supply import DELIVERY_KEYS, flow, read_delivery, read_new_method
 from microsim.scenario.values import age_band, named, number, problem, whole
 
 _FACTOR = Key(Form.NUMBER, 1.0, "factor", "", 0, 1000)
@@ -34,7 +34,22 @@ _NAMED_KEYS = {
     "postpartum_family_planning": "contraception.start_after_birth",
     "post_abortion_family_planning": "contraception.start_after_abortion",
 }
-_ACTIONS = ("set", "scale", *_NAMED_KEYS, "stock_out", "new_method", "goal", *DELIVERY_KEYS)
+# Of women who lose their source, by default half find another. In Texas in 2013, 50.4% of those who wished to go on
+# with injections had the next one free and on time (Woo, thesis). The share who turn to traditional methods is assumed.
+TURN_TO_TRADITIONAL = 0.1
+_ACCESS_KEYS = {"lose_access": None, "find_other_source": 0.5, "turn_to_traditional": TURN_TO_TRADITIONAL}
+_MONEY = Key(Form.NUMBER, None, "currency a year", "", -1e13, 1e13)
+_ACTIONS = (
+    "set",
+    "scale",
+    *_NAMED_KEYS,
+    "stock_out",
+    "new_method",
+    "goal",
+    *DELIVERY_KEYS,
+    "budget",
+    *_ACCESS_KEYS,
+)
 
 
 def read_policy(table: Any, methods: list[str]) -> Policy:
@@ -68,8 +83,8 @@ def _refuse_unknown(given: Mapping[str, Any], valid: tuple[str, ...]) -> None:
 def _advice(key: str, valid: tuple[str, ...]) -> str:
     if key == "base" or (key in KEYS and "." not in key):
         return "It belongs at the top of the file, above the first [[policy]]."
-    if key in ("budget", "cost"):
-        return "A cost is a result, not a lever. Try several values of `meet_unmet_need`, and read what each costs."
+    if key == "cost":
+        return "Did you mean 'budget'?"
     if key in ("mcpr", "cpr", "method_mix"):
         return f"Did you mean 'goal.{key}'?"
     if any(path.startswith(f"{key}.") for path in (*KEYS, "methods.")):
@@ -87,6 +102,10 @@ def _read_lever(given: Mapping[str, Any], methods: list[str]) -> Lever:
             _add(values, {path: number(action, given[action], _SHARE)}, action)
     if "stock_out" in given:
         _add(factors, _stock_out(given["stock_out"]), "stock_out")
+    _add(values, _lost_access(given), "lose_access")
+    budget = flow("budget", given["budget"], _MONEY) if "budget" in given else None
+    if budget is not None and ("lose_access" in given or "contraception.need_met" in values):
+        raise InputError("budget: it is met by solving for `meet_unmet_need` or `lose_access`. Remove those.")
     if "new_method" in given:
         settings, share, continuation = read_new_method(given["new_method"])
         _add(values, settings, "new_method")
@@ -99,8 +118,25 @@ def _read_lever(given: Mapping[str, Any], methods: list[str]) -> Lever:
     if prevalence and "contraception.need_met" in values:
         raise InputError("goal: prevalence is reached by solving for `meet_unmet_need`. Keep one of the two.")
     change = Change(Scope(), _for_each_method(values, methods), _for_each_method(factors, methods))
-    lever = Lever(change, prevalence, mix, supply, continuation)
+    lever = Lever(change, prevalence, mix, supply, continuation, budget)
     return replace(lever, change=replace(change, scope=_read_scope(_dated_by_tables(given, lever))))
+
+
+def _lost_access(given: Mapping[str, Any]) -> dict[str, float]:
+    if "lose_access" not in given:
+        if stray := [key for key in _ACCESS_KEYS if key in given]:
+            raise problem(
+                stray[0], given[stray[0]], "this goes with `lose_access`. Add it, or remove this key."
+            )
+        return {}
+    lost, found, traditional = (
+        number(key, given.get(key, usual), _SHARE) for key, usual in _ACCESS_KEYS.items()
+    )
+    return lost_source(lost * (1 - found), traditional)
+
+
+def lost_source(share: float, traditional: float) -> dict[str, float]:
+    return {"contraception.without_source": share, "contraception.traditional_without_source": traditional}
 
 
 def _with_new_method(mix: MixGoal, share: SupplyGoal) -> MixGoal:

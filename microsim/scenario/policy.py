@@ -42,7 +42,7 @@ class Move:
 
     mix: str  # the key of the weights
     to: str
-    share: float
+    share: float  # below 0, it gives starts back
     donors: tuple[str, ...] = ()  # the methods that give first; once they have nothing left, all others give
 
 

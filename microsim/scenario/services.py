@@ -46,11 +46,9 @@ def read_service_statistics(path: Path) -> dict[str, dict[str, float]]:
         if normalise_name(row.text("year")) == "total":
             continue
         year = _year(row)
-        cells = (
-            [(row.text("method"), amounts[0])]
-            if "method" in table.columns
-            else [(name, name) for name in table.columns]
-        )
+        cells = [(name, name) for name in table.columns]
+        if "method" in table.columns:
+            cells = [(row.text("method"), amounts[0])]
         for name, column in cells:
             if (method := _method(name)) in _NOT_METHODS:
                 continue

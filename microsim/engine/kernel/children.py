@@ -1,14 +1,16 @@
 """Births, the children's survival, and the months after a birth."""
 
-from microsim.engine.kernel.book import at, band, count, note, rise
+from microsim.engine.kernel.book import at, band, count, note, rise, spend
 from microsim.engine.kernel.compiler import step
 from microsim.engine.kernel.draws import Purpose, pick, quantile, uniform
 from microsim.engine.kernel.records import Book, Children, Fertility, Traits, Woman
 from microsim.engine.layout import (
+    END_MONTH,
     FOREVER,
     INTERVAL_STEP,
     INTERVAL_STEPS,
     POSTPARTUM_TABLE_MONTHS,
+    POSTPARTUM_USE_MONTHS,
     RISK_UNIT,
     ChildRisk,
     Count,
@@ -49,13 +51,20 @@ def _count_birth(her: Woman, book: Book, month: int, born: int) -> None:
 
 
 @step
+def postpartum_use_until(her: Woman) -> int:
+    return min(her.last_birth + POSTPARTUM_USE_MONTHS + 1, END_MONTH)
+
+
+@step
 def give_birth(her: Woman, children: Children, book: Book, month: int, born: int) -> int:
     """Gives the month in which the last of the newborn will die, or FOREVER."""
     _count_birth(her, book, month, born)
     risk, last_death = _relative_risk(her, children, month), 0
     expected = born * min(risk * children.deaths[-1], 1.0)
     count(book, month, Count.RISK_OF_CHILDREN.value, int(expected * (1 / RISK_UNIT) + 0.5))
+    counted_until = max(postpartum_use_until(her), month + 1)
     her.last_birth, her.wait_from = month, month + 1
+    spend(book, Lived.POSTPARTUM.value, counted_until, postpartum_use_until(her))
     her.newest_living, her.newest_order = born, her.births
     for _ in range(born):
         point, dies = uniform(her, Purpose.CHILD_DEATH, her.births), FOREVER

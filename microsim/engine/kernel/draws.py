@@ -60,6 +60,7 @@ class Purpose(IntEnum):
     ABSTINENCE = 43
     ABSTINENCE_RANK = 44
     SAME_METHOD = 45
+    SOURCE = 46
 
 
 _PURPOSES = 64

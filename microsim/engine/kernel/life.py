@@ -2,7 +2,7 @@
 
 from microsim.engine.kernel.answers import judged_by_pregnancy_until, need_of, unmet_need, wants_soon_from
 from microsim.engine.kernel.book import at, close_episode, count, note, rise, spend, spend_in
-from microsim.engine.kernel.children import lose_children
+from microsim.engine.kernel.children import lose_children, postpartum_use_until
 from microsim.engine.kernel.compiler import step
 from microsim.engine.kernel.contraception import choose, review_method, start, wind_method_clock, would_start
 from microsim.engine.kernel.exposure import change_pause, change_union, fecundity, is_active, update_exposure
@@ -39,7 +39,7 @@ def live(her: Woman, rates: Rates, schedule: Schedule, traits: Traits, book: Boo
     month, maternal = FIRST_MONTH, False
     while month < her.end:
         _catch_up(her, rates, schedule, traits, book, month)
-        status = status_offset(schedule, her, month)
+        status = status_offset(schedule, her, month) + her.without_source * schedule.without_source_offset
         cell = rates.cells[at(her.rates_index + status)]
         just_stopped = review_method(her, rates, cell, book, month)
         until, conceives = _next_change(her, schedule, month), False
@@ -169,6 +169,8 @@ def _use(her: Woman, rates: Rates, cell: Cell, book: Book, month: int, until: in
     her.need = Need.NONE.value
     spend_in(book, Status.USING + her.method, _setting(her, first), first, month)
     spend(book, OVERLAP, first, month if first < her.fecund_from else first)
+    if method.modern & (first < postpartum_use_until(her)):
+        spend(book, Lived.POSTPARTUM_USING.value, first, min(month, postpartum_use_until(her)))
     limits = ((her.plan == Plan.LIMITING) & (not her.undecided)) | method.permanent
     spend(book, Lived.LIMITING + her.in_union, first, month if limits else first)
     return month, conceives
@@ -199,6 +201,9 @@ def _end_life(her: Woman, book: Book, maternal: bool) -> None:
     rise(book, Lived.IDEAL.value, her.end, -her.ideal_children)
     rise(book, Lived.EVER_USED.value, her.end, -int(her.episodes > 0))
     rise(book, Lived.EVER_USED_IN_UNION.value, her.end, -int((her.episodes > 0) & her.in_union))
+    spend(
+        book, Lived.POSTPARTUM.value, max(postpartum_use_until(her), her.end), her.end
+    )  # takes back the rest
     if her.dies:
         count(book, last_month, Count.DEATHS.value, 1)
         note(book, last_month, Event.DEATH, int(maternal), 0)

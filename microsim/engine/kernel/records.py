@@ -65,6 +65,7 @@ class Life:
     sex_outside_union: float
     wait_for_union: float
     never_use: float
+    without_source: float
     desired_children: float
     ideal_children: float
     rationalise: float
@@ -177,6 +178,7 @@ class Schedule:
 
     seed: Bits
     group_stride: int
+    without_source_offset: int  # women with no source of modern methods have cells of their own
     # What is off in every cell needs no draws, and ends no spell.
     by_status: bool
     pauses: bool
@@ -226,6 +228,7 @@ class Woman:
     active_from: int  # outside union
     waits_for_union: bool
     would_use: bool
+    without_source: bool
     rationalises: bool
     # Exposure and intention.
     in_union: bool

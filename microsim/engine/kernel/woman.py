@@ -77,6 +77,7 @@ def take_rates(her: Woman, life: Life) -> None:
     her.stopping_month = FIRST_MONTH + _months(her, life.stopping_age, her.stopping_factor)
     her.waits_for_union = her.waiting_rank < life.wait_for_union
     her.would_use = her.refusal_rank >= life.never_use
+    her.without_source = life.without_source > 0 and uniform(her, Purpose.SOURCE, 0) < life.without_source
     her.rationalises = her.rationalising_rank < life.rationalise
     first_sex = min(FIRST_MONTH + _months(her, life.first_sex, her.first_sex_factor), her.first_sex)
     her.active_from = first_sex if her.activity_rank < life.sex_outside_union else FOREVER
