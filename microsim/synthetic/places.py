@@ -17,7 +17,7 @@ KINDS = 20
 _REGIONS = 4
 # Assumptions: how the share that is urban, and each region's share, change from the lowest kind to the highest.
 _RANK = (np.arange(KINDS) + 0.5) / KINDS
-_URBAN = 0.05 + 0.6 * _RANK
+_URBAN = 0.03 + 0.96 * _RANK**2
 _REGION = np.array([[0.2], [0.3], [0.3], [0.2]]) + np.outer([-0.2, -0.1, 0.1, 0.2], _RANK - 0.5)
 # A high score goes with fewer children wanted, longer spacing, a later union and readiness to use a method.
 _TRAITS = (

@@ -65,4 +65,5 @@ def _survey(population, women):
 
 
 if __name__ == "__main__":
+    pl.Config.set_tbl_cols(-1)
     print(next(studies(sys.argv[1] if sys.argv[1:] else microsim.load(VARIED, GROUPS), unstratified=True)))

@@ -71,17 +71,23 @@ def test_the_truth_agrees_with_run():
         "demand_satisfied_modern",
         "failure_12m",
         "failure_12m_net",
+        *("ever_used", "never_had_sex", "ideal_children", "infecund", "using_to_limit", "using_to_space"),
+        *("median_amenorrhea", "median_insusceptibility", "under5_mortality"),
+        *("discontinuation_12m", "discontinuation_12m_other_fertility", "switching_12m"),
     )
     shared = [
         key
         for key in truth.keys() & run.keys()
         if (key in by_age + overall or key[0] in by_age) and truth[key][1] > 0
     ]
-    assert len(shared) > 80 and {*MAIN, "wanted_tfr", ("tfr", "urban")} <= set(shared)
+    assert len(shared) > 80 and {*MAIN, *overall, "wanted_tfr", ("tfr", "urban")} <= set(shared)
     for key in shared:
         if (key if isinstance(key, str) else key[0]) in ("asfr", "tfr", "wanted_tfr"):
             run[key] = (run[key][0] * (1 - missed), run[key][1])
     far = {key: gap for key in shared if abs(gap := distance(truth[key], run[key])) > limit(len(shared))}
+    # DHS averages over six months, of variance 3. On an exponential of hazard h that adds 3h / 2 to the median.
+    smoothing = truth["median_abstinence"][0] - run["median_abstinence"][0]
+    assert abs(smoothing - 1.5 / 6) < limit(1) * truth["median_abstinence"][1]
     # No respondent is past 49, so the last band's years lean young, where fertility is higher.
     leaning = [("asfr", f"{area}45-49") for area in ("", "urban/", "rural/")]
     assert set(far) <= set(leaning) and 1 < truth[leaning[0]][0] / run[leaning[0]][0] < 1.3
