@@ -24,6 +24,7 @@ class Grid:
     """
 
     def __init__(self, scenario: Scenario, changes: tuple[Change, ...] = ()) -> None:
+        assert not (scenario.years and scenario.is_unsolved), "policies.follow_projection comes first"
         settings = dict(scenario.settings)
         trend = scenario.followed_trend or Trend()
         own = [group.settings for group in scenario.groups.values()] or [{}]

@@ -7,11 +7,12 @@ from microsim.policies.costs import flat_cost_caveat
 from microsim.policies.description import describe
 from microsim.policies.goals import solve_goals
 from microsim.policies.need_met import follow_modern_users, has_need_met
+from microsim.policies.projection import follow_projection
 from microsim.scenario import Scenario
 from microsim.scenario.policy import Change, Policy
 from microsim.scenario.settings import within
 
-__all__ = ["compare_arms", "describe", "resolve_arms"]
+__all__ = ["compare_arms", "describe", "follow_projection", "resolve_arms"]
 
 
 def resolve_arms(scenario: Scenario, workers: Workers) -> Arms:

@@ -27,6 +27,7 @@ def about_time(scenario: Scenario) -> Iterator[str]:
             yield f"These women live their whole lives at the rates of {period} on the population's trend. {source}."
         else:
             yield f"The baseline changes from year to year, along the population's trend. {source}."
+        yield from _projection(scenario)
         yield from _past_the_ends(trend, scenario.years or (period, period))
     elif scenario.policies or scenario.years:
         off = (
@@ -38,6 +39,18 @@ def about_time(scenario: Scenario) -> Iterator[str]:
         yield f"{off}The baseline holds behaviour constant{paths}. It is not a forecast."
     if trend:
         yield from _replaced(scenario, trend)
+
+
+def _projection(scenario: Scenario) -> Iterator[str]:
+    if path := scenario.projected_tfr:
+        asked = scenario.settings["projection"]
+        which = f"the {asked} bound of that forecast" if isinstance(asked, str) else "your own path"
+        yield (
+            f"In this run, desired children, spacing and access were moved so that the TFR follows {which}, "
+            f"which reaches {path.values[-1]:.2f} in {path.years[-1]}."
+        )
+        if isinstance(scenario.real_women, YearPath):
+            yield "The numbers of women are still those of the medium path."
 
 
 def _past_the_ends(trend: Trend, years: tuple[int, int]) -> Iterator[str]:

@@ -184,13 +184,16 @@ def run_on(workers: "Workers", loaded: Scenario, progress: "Progress | None" = N
     from microsim.engine import Watched
     from microsim.measures.arms import simulate_arms
     from microsim.measures.table import Estimates, arm_table, estimate
-    from microsim.policies import compare_arms, resolve_arms
+    from microsim.policies import compare_arms, follow_projection, resolve_arms
 
     with keeping_caveats() as caveats:
         _check_population_year(loaded)
+        _check_dates_for_projection(loaded)
         # Solving may take longer than the run, and `progress` is how a caller interrupts it.
         total = loaded.women * (1 + len(loaded.policies))
-        arms = resolve_arms(loaded, Watched(workers, lambda: progress and progress(0, total)))
+        watched = Watched(workers, lambda: progress and progress(0, total))
+        loaded = follow_projection(loaded, watched)
+        arms = resolve_arms(loaded, watched)
         baseline: Estimates = {}
         tables = []
         for name, totals in simulate_arms(loaded, arms, workers, progress):
@@ -199,6 +202,13 @@ def run_on(workers: "Workers", loaded: Scenario, progress: "Progress | None" = N
             ratios = compare_arms(arms.get(name, ()), totals, estimates, baseline) if name in arms else {}
             tables.append(arm_table(name, estimates | ratios, baseline, loaded.years))
     return Run(loaded, pl.concat(tables), warnings=tuple(caveats), _arms=arms)
+
+
+def _check_dates_for_projection(scenario: Scenario) -> None:
+    if scenario.projected_tfr and not scenario.years and "period" not in scenario.settings:
+        raise InputError(
+            f"{scenario.name}: projection needs calendar years. Add, for example, years = [2025, 2040]."
+        )
 
 
 def _check_population_year(scenario: Scenario) -> None:

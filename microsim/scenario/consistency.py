@@ -8,10 +8,11 @@ from microsim.limits import MAX_ARMS, MAX_GROUPS, MAX_YEARS
 from microsim.results import BASELINE
 from microsim.scenario.description import Description
 from microsim.scenario.goals import check_goals
-from microsim.scenario.keys import Reach, find_key
+from microsim.scenario.keys import KEYS, Reach, find_key
 from microsim.scenario.policy import Change
 from microsim.scenario.rates import AgeTable, YearPath, tables_within
 from microsim.scenario.settings import merge, method_names, methods_chosen, new_methods, rival, within
+from microsim.scenario.values import check
 
 _NEEDS_YEARS = "needs calendar years. Add `years = [2020, 2040]` to the scenario"
 
@@ -22,6 +23,7 @@ def check_scenario(scenario: Description) -> None:
     _check_prices(scenario.settings)
     _check_population(scenario)
     _check_trend(scenario, methods)
+    _check_projection(scenario)
     _check_groups(scenario, methods)
     if len(scenario.policies) >= MAX_ARMS:
         raise InputError(f"policy: there are more than the limit of {MAX_ARMS} arms. Split the scenario.")
@@ -153,6 +155,22 @@ def _check_trend(scenario: Description, methods: list[str]) -> None:
             f"period = {period}: other years come from a trend, and here there is none or it is turned off. "
             "Remove `period`, or use a population with a trend."
         )
+
+
+def _check_projection(scenario: Description) -> None:
+    asked = scenario.settings["projection"]
+    if asked == "medium":
+        return
+    if not scenario.settings["trend"]:
+        raise InputError(
+            "projection: a path of the TFR needs the trend. Remove `projection`, or `trend = false`."
+        )
+    if (path := scenario.projected_tfr) is None:
+        raise InputError(
+            f"projection = '{asked}': this population has no {asked} path. Give your own TFR by year, as in "
+            "{ 2030 = 2.8, 2040 = 2.2 }."
+        )
+    check("projection", path.plain(), KEYS["projection"])
 
 
 def _check_groups(scenario: Description, methods: list[str]) -> None:

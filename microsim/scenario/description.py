@@ -49,7 +49,22 @@ class Description:
     @property
     def followed_trend(self) -> Trend | None:
         """The trend that a run of this scenario follows: none with `trend = false`, or without any date."""
-        return self.trend if self.settings["trend"] and (self.years or "period" in self.settings) else None
+        dated = self.settings["trend"] and (self.years or "period" in self.settings)
+        return self.trend.following(self.projected_tfr) if self.trend and dated else None
+
+    @property
+    def projected_tfr(self) -> YearPath | None:
+        """The path that `projection` asks for. None for the medium one, which the trend already follows."""
+        asked = self.settings["projection"]
+        if isinstance(asked, YearPath):
+            return asked
+        return self.trend.tfr.get(asked) if self.trend and asked != "medium" else None
+
+    @property
+    def is_unsolved(self) -> bool:
+        """Whether the behaviour that gives the projection has yet to be found."""
+        solved = self.trend and self.trend.solved
+        return self.projected_tfr not in (None, solved and solved.tfr)
 
     @property
     def real_women(self) -> AgeTable | YearPath | None:

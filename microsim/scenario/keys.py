@@ -23,6 +23,7 @@ class Form(Enum):
     MONTHS = "a month of pregnancy, or a table of weights by month"
     REASONS = "a table of weights by reason"
     COUNTS = "a table of numbers by age"
+    PROJECTION = '"medium", "lower", "upper", or a TFR by year such as { 2030 = 2.8, 2040 = 2.2 }'
 
 
 class Reach(Enum):
@@ -97,6 +98,10 @@ KEYS: dict[str, Key] = {
     "hold_goals": Key(
         Form.FLAG, True, "", "A policy's goals hold in every year. If false, each is met only when its ramp ends.",
         reach=Reach.RUN,
+    ),
+    "projection": Key(
+        Form.PROJECTION, "medium", "births per woman", "The path of the TFR that the baseline follows.",
+        0.3, 12, Reach.RUN,
     ),
     "population.women": Key(
         Form.COUNTS, None, "persons", "Real women and girls by age, in `year`.", 0, 1e10, Reach.RUN

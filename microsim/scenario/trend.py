@@ -19,31 +19,68 @@ _PARTS = ("source", "shifts", "values", "tfr", "replaced")
 
 
 @dataclass(frozen=True)
+class Solved:
+    """The shifts that are added to a trend's own, so that the baseline follows a projection."""
+
+    tfr: YearPath
+    shifts: Mapping[str, YearPath]
+    worst_miss: YearPath  # one year, and the mean error of the TFR in the five years around it
+
+
+@dataclass(frozen=True)
 class Trend:
     shifts: Mapping[str, YearPath] = field(default_factory=dict)  # by key; see `shifted`
     values: Mapping[str, YearPath] = field(default_factory=dict)  # by key: used in place of the key's own
     tfr: Mapping[str, YearPath] = field(default_factory=dict)  # the paths on offer: medium, lower and upper
     source: str = ""  # a sentence on whose figures it follows
     replaced: tuple[str, ...] = ()  # keys that a user has given a value for every year
+    solved: Solved | None = None
+
+    def following(self, tfr: YearPath | None) -> "Trend":
+        """With the solved shifts added in, if they are for this path of the TFR."""
+        if not self.solved or self.solved.tfr != tfr:
+            return self
+        added = {path: _sum(own, self.shifts.get(path)) for path, own in self.solved.shifts.items()}
+        return replace(self, shifts={**self.shifts, **added}, solved=replace(self.solved, shifts={}))
 
     def without(self, written: Collection[str]) -> "Trend":
         """A value that a user writes holds in every year. A whole mix stands for each of its weights."""
+        solved = self.solved.shifts if self.solved else {}
         gone = [
             path
-            for path in (*self.shifts, *self.values)
+            for path in (*self.shifts, *self.values, *solved)
             if path in written or path.rpartition(".")[0] in written
         ]
+        kept = {path: item for path, item in solved.items() if path not in gone}
         named_keys = (path if path in written else path.rpartition(".")[0] for path in gone)
         return replace(
             self,
             shifts={path: item for path, item in self.shifts.items() if path not in gone},
             values={path: item for path, item in self.values.items() if path not in gone},
             replaced=tuple(dict.fromkeys([*self.replaced, *named_keys])),
+            solved=self.solved and replace(self.solved, shifts=kept),
         )
 
     def plain(self) -> dict[str, Any]:
         parts = {name: plain(getattr(self, name)) for name in _PARTS}
+        if self.solved:
+            parts["solved"] = plain(vars(self.solved))
         return {name: part for name, part in parts.items() if part}
+
+
+def _sum(added: YearPath, own: YearPath | None) -> YearPath:
+    """`own` may differ by age."""
+    if own is None:
+        return added
+    years = sorted({*added.years, *own.years})
+    edges = sorted(
+        {0, *(band[0] for table in own.values if isinstance(table, AgeTable) for band in table.bands[1:])}
+    )
+    bands = tuple(zip(edges, [*(edge - 1 for edge in edges[1:]), max(edges[-1], 49)], strict=True))
+    sums = (added.at(np.array(years), np.array(edges)) + own.at(np.array(years), np.array(edges))).tolist()
+    return YearPath(
+        tuple(years), tuple(AgeTable(bands, tuple(row)) if len(row) > 1 else row[0] for row in sums)
+    )
 
 
 def shifted(path: str, value: Floats, shift: Floats) -> Floats:
@@ -66,7 +103,7 @@ def read_layers(table: Any) -> Trend | None:
     given = named("layers.trend", layers["trend"])
     with within("layers.trend"):
         for name, value in given.items():
-            if name not in _PARTS:
+            if name not in (*_PARTS, "solved"):
                 raise problem(name, value, f"unknown key. {suggestion(name, _PARTS)}")
         replaced = given.get("replaced", [])
         if not isinstance(replaced, list) or not all(isinstance(path, str) for path in replaced):
@@ -78,7 +115,26 @@ def read_layers(table: Any) -> Trend | None:
             {name: _path(f"tfr.{name}", item, _TFR) for name, item in tfr.items()},
             check("source", given.get("source", ""), KEYS["title"]),
             tuple(replaced),
+            _solved(named("solved", given["solved"])) if "solved" in given else None,
         )
+
+
+def _solved(table: dict[str, Any]) -> Solved:
+    if table.keys() != {"tfr", "shifts", "worst_miss"}:
+        raise problem("solved", table, "this is not as a run wrote it. Remove the table to solve again.")
+    shifts = named("solved.shifts", table["shifts"]).items()
+    return Solved(
+        _path("solved.tfr", table["tfr"], _TFR),
+        {path: _path(f"solved.shifts.{path}", item, _SHIFT) for path, item in shifts if _movable(path)},
+        _one_number("solved.worst_miss", table["worst_miss"]),
+    )
+
+
+def _one_number(name: str, value: Any) -> YearPath:
+    found = _path(name, value, _SHIFT)
+    if len(found.values) != 1 or isinstance(found.values[0], AgeTable):
+        raise problem(name, value, "give one year and one number.")
+    return found
 
 
 def _movable(path: str) -> Key:

@@ -17,6 +17,7 @@ from microsim.scenario.keys import KEYS, STOP_REASONS, YEARS_OF_USE, Form, Key
 from microsim.scenario.rates import AgeTable, Rate, YearPath
 
 _YEAR = re.compile(r"[0-9]{4}")
+_LONGEST_PROJECTION = 90  # years
 _RATIOS = ("factor", "weight", "weights")  # units that may be typed in percent, as any share may
 
 
@@ -176,6 +177,19 @@ def _years(path: str, value: Any, key: Key) -> tuple[int, int]:
     return first, last
 
 
+def _projection(path: str, value: Any, key: Key) -> str | YearPath:
+    if isinstance(value, str) and normalise_name(value) in ("medium", "lower", "upper"):
+        return normalise_name(value)
+    table = named(path, value) if isinstance(value, Mapping) else {}
+    if not table or not all(_YEAR.fullmatch(year) and not isinstance(table[year], Mapping) for year in table):
+        raise problem(path, value, f"give {key.form.value}.")
+    found = rate(path, table, key)
+    assert isinstance(found, YearPath)
+    if found.years[-1] - found.years[0] > _LONGEST_PROJECTION:
+        raise problem(path, value, f"give a path of at most {_LONGEST_PROJECTION} years.")
+    return found
+
+
 def _of_type(kind: type) -> Callable[[str, Any, Key], Any]:
     def checked(path: str, value: Any, key: Key) -> Any:
         if not isinstance(value, kind):
@@ -200,4 +214,5 @@ _CHECKS: dict[Form, Callable[[str, Any, Key], Any]] = {
     Form.MONTHS: _months,
     Form.REASONS: lambda path, value, _: _weights(path, value, STOP_REASONS),
     Form.COUNTS: _counts,
+    Form.PROJECTION: _projection,
 }

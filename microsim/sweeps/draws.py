@@ -73,6 +73,7 @@ def run_draws(
 
     with workers_for(threads, scheduler) as workers:
         run = run_on(workers, loaded)
+        loaded = run.scenario  # with any projection solved
         if run.table["se"].is_null().all():
             raise InputError(
                 f"women = {loaded.women}: too few to tell parameters from noise. Give thousands."

@@ -12,6 +12,7 @@ from microsim.engine import Progress, plan_sample, workers_for
 from microsim.errors import InputError, keeping_caveats, suggestion
 from microsim.files.text import FilePath
 from microsim.measures.indicators import MEASURES
+from microsim.policies import follow_projection
 from microsim.results import ALL, BASELINE, KEY_RATES
 from microsim.runs.running import load_sized
 from microsim.scenario import Scenario, ScenarioLike, load
@@ -153,6 +154,8 @@ def sweep(
 
     with workers_for(threads, scheduler) as workers:
         with keeping_caveats() as said:
+            if "projection" not in vary:
+                loaded = follow_projection(loaded, workers)  # once, or every point would have the same TFR
             pieces = list(_checked_pieces(loaded, axes, design, kept))
         caveats = run_pieces(workers, loaded, pieces, take, resume, progress)
     places = _point_table(axes, design)

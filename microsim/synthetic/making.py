@@ -11,6 +11,7 @@ from microsim.engine import Progress, Threads
 from microsim.files.output import to_csv
 from microsim.files.sets import FileSet
 from microsim.files.text import FilePath
+from microsim.policies import follow_projection
 from microsim.scenario import Scenario, ScenarioLike, load
 from microsim.synthetic.codebook import codebook, describe
 from microsim.synthetic.design import Design, read_design
@@ -41,13 +42,13 @@ class Survey:
         threads: int | None,
         progress: Progress | None,
     ) -> None:
-        self.scenario = scenario
         self._changes, self._design, self._workers = (
             changes,
             design,
             Threads(threads if threads is not None else min(os.cpu_count() or 1, _USUAL_THREADS)),
         )
         self._dials = read_dials(design.errors, list(scenario.groups), bool(scenario.fit))
+        self.scenario = scenario = follow_projection(scenario, self._workers)
         self._population = find_population(scenario, design, self._workers)
         frames = conduct(self._population, design, self._dials, self._workers, progress)
         self.women, self.births = frames.women, frames.births

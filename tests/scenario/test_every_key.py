@@ -153,7 +153,7 @@ CASES = [
     ("methods.pill.cyp_per_unit", 1, "cyp", UP),
     ("methods.pill.cost_per_unit", 2, "direct_cost", UP, "priced"),
 ]
-TESTED_APART = {"seed", "title", "description", "costs.currency", "like", "reasons"}
+TESTED_APART = {"projection", "seed", "title", "description", "costs.currency", "like", "reasons"}
 TESTED_APART |= {"biology.breastfeeding", "biology.breastfeeding_spread"}  # tests/engine/test_closed_forms.py
 TESTED_APART |= {"trend", "period"}  # test_trend.py
 
