@@ -105,6 +105,9 @@ class Grid:
         """Before the trend's shifts, and before any policy."""
         return self._by_group(*map(read, self._layers))
 
+    def before_policy(self, path: str) -> Floats:
+        return self._shifted([path], self.baseline(lambda layer: [layer[path]]))
+
     def _shifted(self, paths: list[str], value: Floats) -> Floats:
         """`paths` are one key, or one for each part of the value."""
         if not any(path in shifts for shifts in self._shifts for path in paths):

@@ -98,7 +98,7 @@ def failure(grid: Grid) -> Fields:
     fecundability = grid.rate("biology.fecundability")[..., None]
     natural = hazard(fecundability)
     # Stated failure is that of a woman at the baseline's most fecund age. A policy does not move this yardstick.
-    peak = hazard(grid.baseline(lambda layer: [layer["biology.fecundability"]])).max(axis=2, keepdims=True)
+    peak = hazard(grid.before_policy("biology.fecundability")).max(axis=2, keepdims=True)
     relative = natural / np.where(peak > 0, peak, np.inf)
     by_method = []
     for prefix in (f"methods.{name}." for name in grid.methods):

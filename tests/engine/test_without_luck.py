@@ -113,3 +113,26 @@ def test_without_luck_the_two_agree_to_the_month(dated, scenarios):
         found |= {cell: mean * women for cell, (mean, _, women) in cells.history_cells(scenario)}
         found, expected = ({cell: own[cell] for cell in own if own[cell]} for own in (found, expected))
         assert found == pytest.approx(expected), seed
+
+
+def test_indicators_that_histories_cannot_give_are_those_of_the_reference():
+    seen = set()
+    for seed in range(12):
+        coins = random.Random(seed)
+        scenario = scenario_without_luck(coins, False)
+        months, run = Woman(rates_of(scenario), coins).live().months, microsim.run(scenario, threads=1)
+        for group, (first, last) in {"all": (15, 49), "25-29": (25, 29)}.items():
+            states = [state for month, state in months.items() if first <= month // 12 <= last]
+            using = [state.status in scenario.methods for state in states]
+            sums = {
+                "ideal_children": sum(state.ideal for state in states),
+                "infecund": 100 * sum(state.survey_class == "infecund" for state in states),
+                "using_to_limit": 100 * sum(state.limiting for state in states),
+                "using_to_space": 100 * (sum(using) - sum(state.limiting for state in states)),
+                "demand": 100
+                * (sum(using) + sum(own.survey_class in ("spacing", "limiting") for own in states)),
+            }
+            for name, total in sums.items() if states else ():
+                assert run.value(name, group) == pytest.approx(total / len(states), abs=1e-9), (seed, name)
+                seen |= {name} if total else set()
+    assert seen == sums.keys()

@@ -8,10 +8,15 @@ import pytest
 
 import microsim
 from microsim.results import AGE_BANDS
+from tests.engine.reference.cells import DHS_REASONS
 from tests.engine.scenarios import CHANGING, TWO_GROUPS, eventful
 
 METHODS = ("pill", "injectable", "withdrawal", "female_sterilization")
 RISKS = {"birth": 0.015, "safe_abortion": 0.005, "unsafe_abortion": 0.03}
+IMMORTAL = {
+    f"deaths.{key}": 0
+    for key in ("women", "per_100k_births", "per_100k_safe_abortions", "per_100k_unsafe_abortions")
+}
 POPULATION = {"15-19": 900, "20-29": 1400, "30-49": 1000}
 # In the first three every woman has the same weight: their numbers divide evenly among cohorts and groups.
 RUNS = {
@@ -33,6 +38,7 @@ class ByHand:
         self.counts = defaultdict(Counter)  # by what, then by (group, year, age)
         for number, her in self.women.items():
             self.add_months("lived", number, 120, her["last_month"])
+            self.add_months("never_had_sex", number, 120, her["first_sex"] and her["first_sex"] - 1)
         for union in lives.unions.to_dicts():
             self.add_months("in_union", union["woman"], union["first_month"], union["last_month"])
         for episode in self.episodes:
@@ -41,8 +47,23 @@ class ByHand:
             )
             self.add("method_starts", episode["woman"], episode["first_month"])
             self.add("new_users", episode["woman"], episode["first_month"], episode["number"] == 1)
+            if episode["number"] == 1:
+                self.add_months("ever_used", episode["woman"], episode["first_month"], None)
         for pregnancy in self.pregnancies:
             self.add_pregnancy(**pregnancy)
+        self.first_births = {child["woman"]: child["born"] for child in self.children if child["order"] == 1}
+        for child in self.children:
+            self.add_months("children_ever_born", child["woman"], child["born"], None)
+        for number in self.women:
+            first_birth = self.first_births.get(number)
+            self.add_months("childless", number, 120, first_birth and first_birth - 1)
+            if first_birth:
+                self.add_months("begun", number, first_birth, None)
+        for own in self.pregnancies:
+            if own["conceived"] < self.first_births.get(own["woman"], 600):
+                self.add_months(
+                    "begun", own["woman"], own["conceived"] + 1, own["ended"] and own["ended"] - 1
+                )
 
     def seen_from(self, woman):
         return max(180, 12 * (self.first_year - self.women[woman]["birth_year"]) if self.first_year else 0)
@@ -111,6 +132,11 @@ class ByHand:
                 ("cpr", METHODS, 100),
                 ("mcpr", modern, 100),
                 ("in_union", "in_union", 100),
+                ("never_had_sex", "never_had_sex", 100),
+                ("ever_used", "ever_used", 100),
+                ("childless", "childless", 100),
+                ("begun_childbearing", "begun", 100),
+                ("children_ever_born", "children_ever_born", 1),
             ):
                 if (indicator, group) != ("asfr", "all"):
                     yield indicator, group, scale * total(what, *ages) / total("lived", *ages)
@@ -172,6 +198,10 @@ def test_life_tables(worked, group):
     """Within a month failure comes first. Whether she then stopped is unknown if she is not seen again."""
     run, by_hand = worked
     at_risk, failed, could_stop, stopped = Counter(), Counter(), Counter(), Counter()
+    stopped_for, starts = (
+        defaultdict(Counter),
+        {(own["woman"], own["first_month"]) for own in by_hand.episodes},
+    )
     for episode in by_hand.episodes:
         if group in ("all", episode["method"].replace("withdrawal", "traditional")):
             first, last = (
@@ -184,12 +214,20 @@ def test_life_tables(worked, group):
                 failed[month - first] += reason == "failure"
                 could_stop[month - first] += reason not in ("failure", None)
                 stopped[month - first] += reason not in ("failure", None, "continues")
-    using, gross = 1, 0
+                if reason in DHS_REASONS:
+                    stopped_for["discontinuation_12m_" + DHS_REASONS[reason]][month - first] += 1
+                    stopped_for["switching_12m"][month - first] += (episode["woman"], last + 1) in starts
+    using, gross, by_reason = 1, 0, Counter()
     for month in range(12):
+        for name, own in stopped_for.items():
+            by_reason[name] += using * (1 - failed[month] / at_risk[month]) * own[month] / could_stop[month]
         gross += using * failed[month] / at_risk[month]
         using *= (1 - failed[month] / at_risk[month]) * (1 - stopped[month] / could_stop[month])
     assert run.value("discontinuation_12m", group) == pytest.approx(100 * (1 - using))
     assert run.value("failure_12m", group) == pytest.approx(100 * gross)
+    assert len(by_reason) >= 4
+    for name, share in by_reason.items():
+        assert run.value(name, group) == pytest.approx(100 * share), name
     for year, name in enumerate(("12m", "year2", "year3", "year4")):
         protected = 1
         for month in range(12 * year, 12 * year + 12):
@@ -222,13 +260,63 @@ def test_birth_intervals_and_parity(worked):
         assert run.value("parity_at_50", str(births) if births < 10 else "10+") == pytest.approx(share)
 
 
+@pytest.mark.parametrize("years", [None, [2010, 2011]], ids=["cohort", "calendar"])
+def test_median_ages_of_women_aged_25_to_49(years):
+    run = microsim.run(
+        eventful(), (CHANGING if years else {}) | IMMORTAL | {"years": years}, women=1080, threads=1
+    )
+    lives = run.histories(1080)
+    women = lives.women.join(lives.children.filter(order=1), "woman", "left").to_dicts()
+    older = [her for her in women if not years or 25 <= 2011 - her["birth_year"] <= 49]
+    for name, month in (
+        ("first_sex", "first_sex"),
+        ("first_union", "first_union"),
+        ("at_first_birth", "born"),
+    ):
+        expected = median_grouped([(her[month] or 999) // 12 for her in older]) + 0.5
+        assert run.value(f"median_age_{name}", "25-49", year=years and 2011) == pytest.approx(expected)
+
+
+def test_medians_after_a_birth():
+    """They are DHS's: a state that lasts through k whole months after that of the birth ends at k + 1."""
+    changes = IMMORTAL | {"biology.fecundability": {"10-34": 0.2, "35-49": 0}}
+    run = microsim.run(eventful(), changes, women=500, threads=1)
+    births = [
+        own for own in run.histories(500).pregnancies.to_dicts() if own["children"] and own["ended"] >= 180
+    ]
+    for name, month in (("amenorrhea", "menses"), ("abstinence", "sex"), ("insusceptibility", "fecund")):
+        months = [(own[f"{month}_again"] or 999) - own["ended"] for own in births]
+        assert run.value(f"median_{name}") == pytest.approx(median_grouped(months))
+
+
+@for_runs("calendar")
+def test_the_median_birth_interval_of_a_year_goes_by_half_years(worked):
+    run, by_hand = worked
+    deliveries = [pregnancy for pregnancy in by_hand.pregnancies if pregnancy["children"]]
+    half_years = [
+        (later["ended"] - earlier["ended"]) // 6
+        for earlier, later in pairwise(deliveries)
+        if earlier["woman"] == later["woman"] and later["ended"] >= 180
+        if by_hand.women[later["woman"]]["birth_year"] + later["ended"] // 12 == 2003
+        for _ in range(later["children"])
+    ]
+    assert run.value("median_birth_interval", year=2003) == pytest.approx(
+        6 * (median_grouped(half_years) + 0.5)
+    )
+
+
+def test_expected_child_deaths_are_those_that_happen():
+    run = microsim.run(
+        eventful(), IMMORTAL | {"biology.fecundability": {"10-14": 0, "15-42": 0.2, "43-49": 0}}, women=3000
+    )
+    children, expected = run.histories(3000).children, run.value("child_deaths")
+    assert abs(children["died"].count() - expected) < 4.5 * expected**0.5
+    assert run.value("under5_mortality") == pytest.approx(1000 * expected / children.height)
+
+
 def test_the_median_age_at_first_birth_counts_girls_and_the_childless():
-    immortal = {
-        f"deaths.{key}": 0
-        for key in ("women", "per_100k_births", "per_100k_safe_abortions", "per_100k_unsafe_abortions")
-    }
     for population in ({}, {"population.women": POPULATION}):
-        run = microsim.run(eventful(), immortal | population, women=1001, threads=1)
+        run = microsim.run(eventful(), IMMORTAL | population, women=1001, threads=1)
         ages = [month // 12 for month in run.histories(1001).children.filter(order=1)["born"]]
         assert min(ages) < 15
         assert run.value("median_age_at_first_birth") == pytest.approx(
