@@ -40,7 +40,7 @@ def conduct(
         answers = misreport(interview(population, sample.women[rows], batch), dials, population, batch)
         recoded, own = recode(answers, population.calendar_start, design.pregnancy_history), identity[rows]
         return (
-            own.hstack(recoded.women),
+            own.hstack(with_blanks(recoded.women)),
             _tidy(recoded.births, own["caseid"]),
             _tidy(recoded.pregnancies, own["caseid"]),
             _tidy_episodes(answers.episodes, own["caseid"]),
@@ -52,7 +52,7 @@ def conduct(
         if progress:
             progress(len(pieces), batches)
     women, *tidy = (pl.concat(frames, how="diagonal") for frames in zip(*pieces, strict=True))
-    return Frames(in_order(with_blanks(women)), *tidy)
+    return Frames(in_order(women), *tidy)
 
 
 def _identity(sample: Sample, population: Population, design: Design) -> pl.DataFrame:

@@ -77,11 +77,15 @@ def _slotted(history: Columns, prefix: str, women: int, fewest: int, keep: Calla
 def with_blanks(women: pl.DataFrame) -> pl.DataFrame:
     """The women's file with the variables that are not asked."""
     slots = [name.removeprefix("m10") for name in women.columns if stem_of(name) == "m10"]
-    return women.with_columns(
-        pl.lit("" if variable.type is str else None, variable.held_as).alias(stem + slot)
-        for stem, variable in VARIABLES.items()
-        if not variable.asked
-        for slot in (slots if stem.startswith("m") else [""])
+    # Not literals: with those among its columns, polars copies the whole survey when it joins the batches.
+    blank = {str: pl.Series([""] * women.height), np.int8: pl.Series(dtype=pl.Int8).clear(women.height)}
+    return women.hstack(
+        [
+            blank[variable.type].alias(stem + slot)
+            for stem, variable in VARIABLES.items()
+            if not variable.asked
+            for slot in (slots if stem.startswith("m") else [""])
+        ]
     )
 
 
