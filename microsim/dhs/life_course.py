@@ -65,7 +65,8 @@ def _children(survey: Survey, table: Table) -> Iterator[Mean]:
         yield Mean("childless", born == 0, never_married=1)
     if table.can_give(["begun_childbearing"], survey.lacks("v201", "v213")):
         begun = (survey.complete("v201") > 0) | pregnant
-        yield Mean("begun_childbearing", begun, ages=AGE_BANDS[:1], states=_EVERYONE)
+        asked = who_was_asked(survey, "v213")
+        yield Mean("begun_childbearing", begun, asked=asked, ages=AGE_BANDS[:1], states=_EVERYONE)
     if table.can_give(["living_children"], _lacking_for_living_children(survey)):
         asked = who_was_asked(survey, "v218", applies=survey["v201"] != 0)
         for count, name, holds in _categories(_living_children(survey), LIVING_CHILDREN):

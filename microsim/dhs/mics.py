@@ -72,8 +72,14 @@ def takes(name: str) -> bool:
 
 def interviewed(frame: pl.DataFrame) -> pl.DataFrame:
     """The file also lists the women who were away or who refused."""
-    done = {"wmweight": pl.col("wmweight") > 0, "wdob": pl.col("wdob") > 0, "wm17": pl.col("wm17") == 1}
-    return frame.filter(pl.lit(True), *(test for name, test in done.items() if _filled(frame, name)))
+    absent = pl.lit(False)
+    if _filled(frame, "wm17"):
+        absent |= pl.col("wm17") > 1
+    if _filled(frame, "wmweight"):
+        absent |= pl.col("wmweight") == 0
+    if known := [name for name in ("wmweight", "wdob") if _filled(frame, name)]:
+        absent |= pl.all_horizontal(pl.col(known).is_null())
+    return frame.filter(~absent.fill_null(False))
 
 
 def translate(frame: pl.DataFrame, source: str) -> pl.DataFrame:

@@ -58,6 +58,7 @@ def _means(survey: Survey, table: Table) -> Iterator[Mean]:
         yield Mean("unmet_need_limiting", need == Need.UNMET_LIMITING, asked=asked)
         yield Mean("demand", demand, asked=asked)
         if table.can_give(["demand_satisfied_modern"], survey.lacks("v313")):
+            asked = who_was_asked(survey, "v313", "v626a" if survey.has("v626a") else "v605")
             yield Mean("demand_satisfied_modern", survey.modern, among=demand, asked=asked)
     if table.can_give(_PURPOSE, [] if survey.has("v626a") else survey.lacks("v313", "v605")):
         if survey.has("v626a"):

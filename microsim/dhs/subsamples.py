@@ -10,6 +10,11 @@ from microsim.dhs.survey import BANDS, BLANK, Mask, Survey, between
 _FEW_SHARE, _FEW_WOMEN = 0.05, 4
 # In these variables 0 means no. If no woman has it, the file writes no as a blank.
 _ZERO_IS_NO = ("v213", "v302", "v302a", "v312", "v313", "v405", "v406")
+# DHS's code for a missing answer, which some files also give to the women who were not asked.
+_MISSING = {
+    **dict.fromkeys(("v213", "v302", "v302a", "v313", "v405", "v406", "v501", "v502", "v536", "v605"), 9),
+    **dict.fromkeys(("v312", "v525", "v528", "v531", "v626a"), 99),
+}
 
 
 @dataclass(frozen=True)
@@ -35,13 +40,16 @@ def many(blank: Mask, among: Mask) -> bool:
 
 
 def _asked(survey: Survey, name: str, applies: Mask | bool) -> Asked | None:
-    if not survey.has(name) or survey.columns[name].null_count() <= _FEW_WOMEN:
+    if not survey.has(name):
         return None
     values = survey[name]
-    blank, adult = (values == BLANK) & applies, between(survey.band, 0, BANDS - 1) & applies & survey.counted
+    blank = ((values == BLANK) | (values == _MISSING.get(name, BLANK))) & applies
+    if blank.sum() <= _FEW_WOMEN:
+        return None
+    adult = between(survey.band, 0, BANDS - 1) & applies & survey.counted
     if not many(blank, adult) or (name in _ZERO_IS_NO and not (values == 0).any()):
         return None
-    problem = f"{name} is blank for {(blank & adult).sum():,} of {adult.sum():,} women"
+    problem = f"{name} is blank or missing for {(blank & adult).sum():,} of {adult.sum():,} women"
     # Questionnaires skip women who are pregnant or not in union, but nobody skips the rest on purpose.
     knows_union = name not in ("v501", "v502") and survey.in_union.any()
     single = adult & ~survey.in_union & knows_union

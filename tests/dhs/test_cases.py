@@ -27,8 +27,10 @@ def test_a_sound_file_gets_no_warning(sound):
 def test_questions_put_to_half_of_the_women():
     found, said = heard(CASES / "half-sample.csv")
     assert (found["unmet_need", "all"], found["cpr", "all"]) == approx((20, 40))
-    assert "v313 is blank for 100 of 200" in said and "v626a is blank" in said
+    assert "v313 is blank or missing for 100 of 200" in said and "v626a is blank" in said
     assert figures(CASES / "half-sample.csv", "cases")["cpr", "all"] == 100
+    coded = case("half-sample.csv").with_columns(pl.col("v313").fill_null(9), pl.col("v626a").fill_null(99))
+    assert heard(coded)[0] == found
 
 
 def answers(*counts):

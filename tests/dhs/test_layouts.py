@@ -167,6 +167,7 @@ def test_files_that_do_not_belong(folder):
         (MICS.with_columns(pl.col("HH1") + 50), folder / "bh.sav", "no birth to a woman"),
         (MICS.drop("LN"), folder / "bh.sav", "has no LN"),
         (MICS.with_columns(LN=2), folder / "bh.sav", "shares her HH1"),
+        (MICS.with_columns(pl.col("wmweight").replace(1.5, None)), None, "v005 of woman 2 is blank"),
         (DHS, folder / "bh.sav", "takes no file of births"),
         (IPUMS.rename({"KIDDOBCMC_01": "KIDDOBCMC"}), None, "IPUMS-DHS extract of births"),
     ]:
