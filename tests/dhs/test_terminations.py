@@ -6,6 +6,7 @@ from pytest import approx
 
 from microsim.errors import InputError
 from tests.dhs.frames import heard, survey, user
+from tests.synthetic.populations import make
 
 RATE = ("abortion_rate", "25-29")
 
@@ -71,3 +72,10 @@ def test_what_the_calendar_cannot_tell():
     ]:
         with pytest.raises(InputError, match=message):
             rates(WOMEN, abortion_code=code)
+
+
+def test_the_calendar_and_the_pregnancy_history_of_a_synthetic_survey_agree():
+    women = make(women=1500).women
+    from_history = rates(women)[0]
+    assert from_history["tar", "all"] > 0
+    assert rates(women, abortion_code="vcal_6=A")[0] == approx(from_history)
