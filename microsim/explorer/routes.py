@@ -89,7 +89,7 @@ def application(port: int) -> Starlette:
         routes=routes,
         middleware=[Middleware(OwnRequestsOnly, port=port, pages=tuple(PAGES))],
         exception_handlers={
-            InputError: lambda request, error: PlainTextResponse(str(error), 400),
+            InputError: lambda request, error: PlainTextResponse(str(error).removeprefix("scenario: "), 400),
             ClientDisconnect: lambda request, error: Response(status_code=204),
         },
     )

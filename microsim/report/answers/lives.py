@@ -76,6 +76,8 @@ def _lives(histories: Histories) -> dict[int, Life]:
         events[pregnancy["woman"]].append(
             (pregnancy["ended"], f"{ending} ({pregnancy['intention']} pregnancy)")
         )
+    for woman in histories.women.drop_nulls("death").to_dicts():
+        events[woman["woman"]].append((woman["last_month"], f"Dies ({woman['death']} cause)"))
     for life in events.values():
         life.sort(key=lambda event: event[0])
     return events
