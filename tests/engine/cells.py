@@ -12,6 +12,7 @@ from microsim.engine import (
     RISK_UNIT,
     SETTINGS,
     STARTS,
+    STOPS,
     Count,
     Exit,
     Intention,
@@ -133,6 +134,7 @@ def _events(totals):
             yield ("conception", method, _name(intention)), totals.by_method[..., place, intention]
     for place, method in enumerate(totals.methods):
         yield ("start", method), totals.by_method[..., place, STARTS]
+        yield ("end of use", method), totals.by_method[..., place, STOPS]
     for name in ("births", "twin_deliveries", "wanted_births", "first_births", "first_users", "deaths"):
         yield (name,), totals.events[..., Count[name.upper()]]
     for half_years in range(18):

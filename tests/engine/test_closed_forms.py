@@ -196,6 +196,20 @@ def test_she_returns_to_a_method_only_if_she_left_it_for_lack_of_need(reason, ex
     assert_mean(pairs.filter(reason=reason)["same"].drop_nulls(), expected)
 
 
+def test_women_without_a_source_go_without_or_take_a_traditional_method():
+    """Of those who ask, half want withdrawal, and a share of the others take it when they are turned away."""
+    contraception = {
+        "without_source": 0.3,
+        "traditional_without_source": 0.4,
+        "mix": {"pill": 1, "withdrawal": 1},
+    }
+    first = lives(LIMITING | {"contraception": contraception, "biology.fecundability": 0}).episodes.filter(
+        number=1
+    )
+    assert_mean(first["method"] == "pill", 0.7 / 2)
+    assert_mean(first["first_month"] > FIRST_MONTH, 0.3 * 0.5 * 0.6)
+
+
 @pytest.mark.parametrize(("usual", "strength"), [(0.1, 1), (0.04, 0.5)])
 def test_a_childs_risk_is_the_product_of_its_ratios(usual, strength):
     """A birth comes every 12 months from age 15. The ratios fade where under 8% of children die."""

@@ -13,10 +13,13 @@ from microsim.scenario.keys import KEYS, METHOD_KEYS
 from tests.engine.scenarios import eventful
 
 UP, DOWN = 1, -1
+COSTS = ("per_modern_user_year", "programme_per_modern_user_year", "care_per_birth", "care_per_abortion")
+PRICED = {f"costs.{name}": 5 for name in COSTS} | {"methods.pill.cost_per_unit": 1}
 # Some keys matter only where something else is so.
 SETTINGS = {
     "projection": {"years": [2000, 2019], "population.women": {"0-49": 1e6}, "women": 2000},
-    "priced": {"costs.per_modern_user_year": 5, "methods.pill.cost_per_unit": 1},
+    "priced": PRICED,
+    "discounted": PRICED | {"years": [2000, 2004], "costs.discount_rate": 0.03, "women": 2000},
     "short": {"methods.pill.availability": 0.3},
     "late sex": {"exposure.first_sex_age": 19, "exposure.sex_outside_union": 1},
     "early stop": {"preferences.stopping_age": 25},
@@ -118,6 +121,8 @@ CASES = [
     ("contraception.never_use", 0.7, "new_users", DOWN),
     ("contraception.mix", {"pill": 1, "withdrawal": 9}, "mcpr", DOWN),
     ("contraception.substitution", 1, "cpr", UP, "short"),
+    ("contraception.without_source", 0.7, "mcpr", DOWN),
+    ("contraception.traditional_without_source", 0, "method_mix/withdrawal", DOWN),
     ("contraception.need_met", 0.9, "unmet_need", DOWN),
     ("contraception.need_met_mix", {"implant": 1}, "method_mix/implant", UP),
     ("deaths.women", 0.05, "women", DOWN),
@@ -136,6 +141,10 @@ CASES = [
     ("dalys.per_birth_death", 1, "dalys", DOWN),
     ("dalys.per_abortion_death", 1, "dalys", DOWN),
     ("costs.per_modern_user_year", 9, "direct_cost", UP, "priced"),
+    ("costs.programme_per_modern_user_year", 9, "total_cost", UP, "priced"),
+    ("costs.care_per_birth", 90, "care_cost", UP, "priced"),
+    ("costs.care_per_abortion", 90, "care_cost", UP, "priced"),
+    ("costs.discount_rate", 0.1, "discounted_total_cost", DOWN, "discounted"),
     ("methods.pill.modern", False, "mcpr", DOWN),
     ("methods.pill.permanent", True, "discontinuation_12m/pill", DOWN),
     ("methods.pill.failure", [0.3, 0.6], "failure_year2_net/pill", UP),
@@ -156,6 +165,7 @@ CASES = [
 TESTED_APART = {"projection", "seed", "title", "description", "costs.currency", "like", "reasons"}
 TESTED_APART |= {"biology.breastfeeding", "biology.breastfeeding_spread"}  # tests/engine/test_closed_forms.py
 TESTED_APART |= {"trend", "period"}  # test_trend.py
+TESTED_APART |= {"hold_goals"}  # tests/policies
 
 
 def scenario_in(setting):
@@ -199,7 +209,8 @@ def test_a_new_method_behaves_like_the_one_it_borrows_from():
 
 
 def test_reasons_show_in_histories():
-    run = microsim.run(eventful(), {"methods.pill": {"reasons": {"other": 1}, "availability": 1}}, women=300)
+    pill = {"reasons": {"other": 1}, "availability": 1}
+    run = microsim.run(eventful(), {"methods.pill": pill, "contraception.without_source": 0}, women=300)
     reasons = set(run.histories().episodes.filter(method="pill")["reason"])
     assert "other" in reasons and not reasons & {"side_effects", "inconvenient", "access"}
 

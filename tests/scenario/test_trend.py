@@ -127,7 +127,7 @@ def test_a_groups_value_holds_in_every_year_and_the_other_group_follows_the_tren
 
 def test_a_policy_sets_a_value_in_every_year_and_scales_what_the_trend_gives():
     policy = {"policy": [{"name": "p", "set": {ADOPTION: 0.3}, "scale": {DESIRED: 0.5}}]}
-    arm = table(LAYER, YEARS, policy, arm="p").filter(~pl.col("indicator").str.ends_with("_averted"))
+    arm = table(LAYER, YEARS, policy, arm="p").filter(~pl.col("indicator").str.contains("_averted"))
     assert_same(arm, table(YEARS, as_paths(0.5), {ADOPTION: 0.3}))
 
 

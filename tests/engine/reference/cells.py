@@ -50,6 +50,8 @@ def _of_a_month(state):
     yield ("state", state.status, state.in_union, state.reproductive), 1
     yield ("need", state.survey_class, state.in_union), state.survey_class in ("spacing", "limiting")
     yield ("overlap",), state.overlap
+    yield ("postpartum",), state.postpartum
+    yield ("postpartum_using",), state.postpartum and state.modern
     yield ("had_sex",), state.had_sex
     yield ("ever_in_union",), state.ever_in_union
     yield ("mother",), state.births > 0
@@ -81,6 +83,8 @@ def _of_an_event(event):
         case "start", method, first:
             yield ("start", method), 1
             yield ("first_users",), first
+        case "episode", method, _, reason, _:
+            yield ("end of use", method), reason is not None
         case "death", _:
             yield ("deaths",), 1
 

@@ -77,7 +77,7 @@ class Contraception:
         method = self.obtain(self.suitable(mix))
         if method and mix.get(self.liked) and self.flip(self.now["contraception.same_method"]):
             still_suits = self.flip(self.suitable({self.liked: 1})[self.liked])
-            if still_suits and self.flip(self.now[self.liked]["availability"]):
+            if still_suits and self.flip(self.availability(self.liked)):
                 method = self.liked
         self.change_to(method)
 
@@ -89,15 +89,20 @@ class Contraception:
 
         return {name: weight * suits(self.now[name]) for name, weight in mix.items()}
 
+    def availability(self, name):
+        cut_off = self.now[name]["modern"] and self.among("contraception.without_source")
+        return 0 if cut_off else self.now[name]["availability"]
+
     def in_stock(self, mix):
-        return {name: weight * self.now[name]["availability"] for name, weight in mix.items()}
+        return {name: weight * self.availability(name) for name, weight in mix.items()}
 
     def obtain(self, mix):
         wish = self.pick(mix)
-        return wish if wish and self.flip(self.now[wish]["availability"]) else self.substitute(mix)
+        return wish if wish and self.flip(self.availability(wish)) else self.substitute(mix)
 
     def substitute(self, mix):
-        return self.pick(self.in_stock(mix)) if self.flip(self.now["contraception.substitution"]) else None
+        key = "traditional_without_source" if self.among("contraception.without_source") else "substitution"
+        return self.pick(self.in_stock(mix)) if self.flip(self.now["contraception." + key]) else None
 
     def change_to(self, method, reason=None):
         if method != self.method:
@@ -117,7 +122,7 @@ class Contraception:
         method = self.now[self.method]
         own = hazard(in_year_of_use(method["discontinuation"], self.month - self.since)) / 12
         visits = 1 / method["resupply_months"] if method["resupply_months"] else 0
-        stock_out = hazard(visits * (1 - method["availability"]))
+        stock_out = hazard(visits * (1 - self.availability(self.method)))
         if not method["permanent"] and self.happens(own + stock_out):
             self.will_stop = (
                 self.pick(method["reasons"]) if self.flip(own / (own + stock_out)) else "stock_out"

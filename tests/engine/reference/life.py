@@ -17,6 +17,8 @@ class State(NamedTuple):
     survey_class: str | None
     overlap: bool  # using a method while infecundable
     limiting: bool  # using a method to have no more
+    postpartum: bool  # in the 12 months after that of a live birth
+    modern: bool  # using such a method
     had_sex: bool
     ever_in_union: bool
     ever_used: bool
@@ -41,6 +43,7 @@ class Woman(Luck, Exposure, Wishes, Contraception, Pregnancy, Children):
         for self.month in range(120, end):
             if self.month % 12 == 0:
                 self.now = self.rates(self.month // 12, self.birth_year + self.month // 12)
+            self.postpartum = self.month - self.last_birth <= 12
             self.grow_older()
             self.risk_children()
             if self.pregnancy:
@@ -93,6 +96,8 @@ class Woman(Luck, Exposure, Wishes, Contraception, Pregnancy, Children):
             using and self.infecundable,
             using
             and ((self.intention == NEVER and not self.undecided) or self.now[self.method]["permanent"]),
+            self.postpartum,
+            using and self.now[self.method]["modern"],
             self.first_sex <= self.month,
             self.first_union <= self.month,
             self.ever_used,
