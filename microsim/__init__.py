@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from microsim.measures.histories import Histories
     from microsim.report import plot, plot_sweep, write_report
     from microsim.runs.causes import explain_fertility
+    from microsim.runs.many import Runs, run_populations
     from microsim.runs.running import Run, open_run, run
     from microsim.scenario import Scenario, load
     from microsim.sweeps import Sweep, run_draws, sweep
@@ -31,6 +32,7 @@ _HOMES = {
     "measures.histories": ("Histories",),
     "report": ("plot", "plot_sweep", "write_report"),
     "runs.causes": ("explain_fertility",),
+    "runs.many": ("Runs", "run_populations"),
     "runs.running": ("Run", "open_run", "run"),
     "scenario": ("Scenario", "load"),
     "synthetic": ("Survey", "survey"),
@@ -38,10 +40,10 @@ _HOMES = {
     "validation": ("Lives", "Validation", "check_formula", "check_papers", "published_biases", "validate"),
 }
 __all__ = [
-    "Fit", "Histories", "InputError", "Lives", "MicrosimWarning", "Run", "Scenario", "Survey", "Sweep", "Validation",
-    "__version__", "calibrate", "check_formula", "check_papers", "explain_fertility", "formulas", "indicators",
-    "list_populations", "load", "open_run", "plot", "plot_sweep", "published_biases", "run", "run_draws", "survey",
-    "sweep", "validate", "write_report",
+    "Fit", "Histories", "InputError", "Lives", "MicrosimWarning", "Run", "Runs", "Scenario", "Survey", "Sweep",
+    "Validation", "__version__", "calibrate", "check_formula", "check_papers", "explain_fertility", "formulas",
+    "indicators", "list_populations", "load", "open_run", "plot", "plot_sweep", "published_biases", "run",
+    "run_draws", "run_populations", "survey", "sweep", "validate", "write_report",
 ]  # fmt: skip
 
 

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -18,12 +18,13 @@ from microsim.cli.options import (
     WomenOption,
     changes_from,
 )
+from microsim.errors import InputError
 
 if TYPE_CHECKING:
     from microsim.runs.running import Run
     from microsim.scenario import ScenarioLike
 
-RUN_FILE, REPORT_FILE = "run.h5", "report.html"
+RUN_FILE, REPORT_FILE, WORKBOOK_FILE, TABLE_FILE = "run.h5", "report.html", "results.xlsx", "results.csv"
 
 
 def run(
@@ -40,9 +41,18 @@ def run(
     threads: ThreadsOption = None,
     scheduler: SchedulerOption = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help=f"Write {RUN_FILE} and {REPORT_FILE} here.")
+        Path | None,
+        typer.Option(metavar="DIR", help=f"Write {RUN_FILE}, {REPORT_FILE} and {WORKBOOK_FILE} here."),
     ] = None,
     format: FormatOption = Format.TABLE,
+    populations: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--population",
+            metavar="NAME",
+            help="A country, a file or a UN region, in the place of the scenario's base. May be repeated.",
+        ),
+    ] = None,
 ) -> None:
     """Simulate a scenario and its policies. Given a run.h5, simulate its scenario again."""
     from microsim.report import print_run, progress_bar
@@ -50,9 +60,14 @@ def run(
     from microsim.runs import running
     from microsim.scenario import load
 
-    loaded = load(scenario_from(scenario), changes_from(assignments, women=women, seed=seed))
+    question, changes = scenario_from(scenario), changes_from(assignments, women=women, seed=seed)
+    if populations:
+        if draws:
+            raise InputError("--draws works on one population at a time. Leave out --draws or --population.")
+        return _run_populations(question, populations, changes, threads, scheduler, out, format)
+    loaded = load(question, changes)
     if out:
-        check_folder(out, RUN_FILE, REPORT_FILE)
+        check_folder(out, RUN_FILE, REPORT_FILE, WORKBOOK_FILE)
     with progress_bar("Simulating") as progress:
         if draws is None:
             result = running.run(loaded, threads=threads, scheduler=scheduler, progress=progress)
@@ -68,11 +83,48 @@ def run(
     write_and_print(lambda: print_run(result, format), out, lambda: _files(result))
 
 
+def _run_populations(
+    question: "ScenarioLike",
+    populations: list[str],
+    changes: dict[str, Any],
+    threads: int | None,
+    scheduler: str | None,
+    out: Path | None,
+    format: Format,
+) -> None:
+    from microsim.files.output import to_csv
+    from microsim.report import print_runs, progress_bar, workbook_bytes
+    from microsim.report.folder import check_folder
+    from microsim.runs.many import run_populations
+
+    if out:
+        check_folder(out, WORKBOOK_FILE, TABLE_FILE)
+    with progress_bar("Simulating") as progress:
+        runs = run_populations(
+            question,
+            populations,
+            changes,
+            threads=threads,
+            scheduler=scheduler,
+            resume=out,
+            progress=progress,
+        )
+    write_and_print(
+        lambda: print_runs(runs, format),
+        out,
+        lambda: {WORKBOOK_FILE: workbook_bytes(runs), TABLE_FILE: to_csv(runs.table).encode()},
+    )
+
+
 def _files(result: "Run") -> dict[str, bytes]:
-    from microsim.report import report_page
+    from microsim.report import report_page, workbook_bytes
     from microsim.runs.running import run_file
 
-    return {RUN_FILE: run_file(result), REPORT_FILE: report_page(result).encode()}
+    return {
+        RUN_FILE: run_file(result),
+        REPORT_FILE: report_page(result).encode(),
+        WORKBOOK_FILE: workbook_bytes(result),
+    }
 
 
 def write_and_print(

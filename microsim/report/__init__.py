@@ -9,12 +9,14 @@ if TYPE_CHECKING:
     from microsim.report.any_result import write_report
     from microsim.report.fits.fit_terminal import print_fit
     from microsim.report.runs.figures import plot, write_figures
+    from microsim.report.runs.populations import print_runs
     from microsim.report.runs.run_page import report_page
     from microsim.report.runs.run_terminal import print_run
     from microsim.report.sweeps.sweep_figures import plot_sweep
     from microsim.report.sweeps.sweep_page import sweep_page
     from microsim.report.sweeps.sweep_terminal import print_sweep
     from microsim.report.validation.validation_terminal import print_validation
+    from microsim.report.workbook import workbook_bytes
 
 # Each is imported on first use, so that a summary in the terminal does not wait for matplotlib.
 _HOMES = {
@@ -22,16 +24,18 @@ _HOMES = {
     "plot_sweep": "sweeps.sweep_figures",
     "print_fit": "fits.fit_terminal",
     "print_run": "runs.run_terminal",
+    "print_runs": "runs.populations",
     "print_sweep": "sweeps.sweep_terminal",
     "print_validation": "validation.validation_terminal",
     "report_page": "runs.run_page",
     "sweep_page": "sweeps.sweep_page",
+    "workbook_bytes": "workbook",
     "write_figures": "runs.figures",
     "write_report": "any_result",
 }
 __all__ = [
-    "Format", "plot", "plot_sweep", "print_fit", "print_frame", "print_run", "print_sweep", "print_text",
-    "print_validation", "progress_bar", "report_page", "sweep_page", "write_figures", "write_report",
+    "Format", "plot", "plot_sweep", "print_fit", "print_frame", "print_run", "print_runs", "print_sweep", "print_text",
+    "print_validation", "progress_bar", "report_page", "sweep_page", "workbook_bytes", "write_figures", "write_report",
 ]  # fmt: skip
 
 

@@ -1,26 +1,35 @@
 """One way to write any result as a page."""
 
+from pathlib import Path
+
 from microsim.calibration.fit import Fit
 from microsim.errors import InputError
-from microsim.files.atomic import write_text
+from microsim.files.atomic import atomic_path, write_text
 from microsim.files.text import FilePath
 from microsim.report.fits import fit_page
 from microsim.report.runs import run_page
 from microsim.report.sweeps.sweep_page import sweep_page
 from microsim.report.validation import validation_page
+from microsim.report.workbook import workbook_bytes
+from microsim.runs.many import Runs
 from microsim.runs.running import Run
 from microsim.sweeps import Sweep
 from microsim.validation import Validation
 
 
-def write_report(result: Run | Sweep | Fit | Validation, path: FilePath) -> None:
-    """Write one HTML page that needs no other file.
+def write_report(result: Run | Runs | Sweep | Fit | Validation, path: FilePath) -> None:
+    """Write one HTML page that needs no other file, or for a run a workbook.
 
     Args:
-        result: What `run`, `sweep`, `calibrate` or `validate` gave.
-        path: The file to write.
+        result: What `run`, `run_populations`, `sweep`, `calibrate` or `validate` gave.
+        path: The file to write. If it ends in .xlsx, a run or several runs are written as a workbook.
     """
     match result:
+        case Run() | Runs() if Path(path).suffix.lower() == ".xlsx":
+            with atomic_path(path) as scratch:
+                scratch.write_bytes(workbook_bytes(result))
+        case Runs():
+            raise InputError(f"{path}: several populations make a workbook. Give a name that ends in .xlsx.")
         case Run():
             run_page.write_report(result, path)
         case Sweep():

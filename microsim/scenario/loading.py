@@ -32,12 +32,32 @@ def load(scenario: ScenarioLike, changes: Mapping[str, Any] | None = None) -> Sc
         merged = _from_document(scenario, "scenario", Path(), ())
     else:
         merged = _from_name(os.fspath(scenario), Path(), ())
+    return _checked(merged, changes)
+
+
+def _checked(merged: Scenario, changes: Mapping[str, Any] | None) -> Scenario:
     warn_of_caveats(merged.name, merged.fit)
     if changes:
         return _changed(merged, changes)
     with within(merged.name):
         check_scenario(merged)
     return merged
+
+
+def load_for(question: ScenarioLike, population: Path, changes: Mapping[str, Any] | None = None) -> Scenario:
+    """A scenario with this population's file in the place of the population that it builds on."""
+    if isinstance(question, Scenario):
+        raise InputError(
+            "a stored or loaded scenario holds its own population. Give the question's TOML file."
+        )
+    if isinstance(question, Mapping):
+        merged = _from_document(question, "scenario", Path(), (), population)
+    elif not _is_file(Path(question)):
+        _from_name(os.fspath(question), Path(), ())  # refuses a name that is nothing
+        return load(population.stem if find_shipped(population.stem) == population else population, changes)
+    else:
+        merged = _from_name(os.fspath(question), Path(), (), population)
+    return _checked(merged, changes)
 
 
 def _changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
@@ -70,7 +90,7 @@ def _is_file(path: Path) -> bool:
         return False
 
 
-def _from_name(name: str, folder: Path, chain: tuple[Path, ...]) -> Scenario:
+def _from_name(name: str, folder: Path, chain: tuple[Path, ...], population: Path | None = None) -> Scenario:
     local = folder / name
     path = local if _is_file(local) else find_shipped(name)
     if path is None:
@@ -93,26 +113,48 @@ def _from_name(name: str, folder: Path, chain: tuple[Path, ...]) -> Scenario:
     document = read_toml(path)
     if not document:
         raise InputError(f'{path}: the file sets nothing. Write at least a base, as in base = "textbook".')
-    return _from_document(document, str(path) if path is local else path.stem, path.parent, chain)
+    return _from_document(document, str(path) if path is local else path.stem, path.parent, chain, population)
 
 
-def _from_document(document: Mapping[str, Any], name: str, folder: Path, chain: tuple[Path, ...]) -> Scenario:
+def _from_document(
+    document: Mapping[str, Any],
+    name: str,
+    folder: Path,
+    chain: tuple[Path, ...],
+    population: Path | None = None,
+) -> Scenario:
     with within(name):
         given = named("the scenario", document)
         # First, since a newer file may also have keys or a base that are unknown here.
         check_format(given.get("format", FORMAT_VERSION))
         given = with_service_statistics(given, folder)
         base = given.pop("base", None)
+        if population and _is_population(given):
+            raise InputError(
+                "this file is a population, not a question. Give one that has a `base` and policies."
+            )
+        if population and not _is_question(base, folder):
+            base, population = population, None
         if base is None:
             return lay_over(_foundation(given), given, name)
         if not isinstance(base, str | os.PathLike):
             raise problem("base", base, "give the name of a shipped population or a file, in quotes.")
-        under = _from_name(os.fspath(base), folder, chain)
+        under = _from_name(os.fspath(base), folder, chain, population)
         # The base's title is not inherited, but a report must still name the population.
         fit = {"fit": {"population": under.title, **under.fit}} if under.fit else {}
         merged = lay_over(under, {"title": "", "description": "", **fit} | given, name)
         _warn_of_groups(under, merged)
         return merged
+
+
+def _is_population(document: Mapping[str, Any]) -> bool:
+    return "fit" in document or ("format" in document and "methods" in document and "biology" in document)
+
+
+def _is_question(base: Any, folder: Path) -> bool:
+    """Whether a base is a further file of the user's own keys, which another population must keep."""
+    is_file = isinstance(base, str | os.PathLike) and _is_file(folder / base)
+    return is_file and not _is_population(read_toml(folder / base))
 
 
 def _foundation(given: Mapping[str, Any]) -> Scenario:

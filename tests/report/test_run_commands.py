@@ -59,7 +59,11 @@ def test_a_stored_run_gives_the_same_summary_and_page(cli, scenario, tmp_path):
     again = cli("report", tmp_path / "new" / "first" / "run.h5", "--out", tmp_path / "again")
     assert (first.code, again.code) == (0, 0)
     assert first.out == again.out
-    assert sorted(file.name for file in (tmp_path / "new" / "first").iterdir()) == ["report.html", "run.h5"]
+    assert sorted(file.name for file in (tmp_path / "new" / "first").iterdir()) == [
+        "report.html",
+        "results.xlsx",
+        "run.h5",
+    ]
     assert (tmp_path / "again" / "report.html").read_bytes() == (
         tmp_path / "new/first/report.html"
     ).read_bytes()

@@ -9,9 +9,9 @@ from microsim.engine import Grid
 from microsim.measures.indicators import MEASURES
 from microsim.report.page import Block, BulletList, Heading, Paragraph, Preformatted, Table
 from microsim.report.runs.results import Results
-from microsim.report.table import titled
+from microsim.report.table import Number, titled
 from microsim.report.unknowns import ABORTION_KEYS
-from microsim.report.words import label, listed, number
+from microsim.report.words import label, listed, number, three_digits
 from microsim.scenario import Scenario
 from microsim.scenario.annotated import NO_SOURCE, annotated_toml
 from microsim.scenario.keys import KEYS, find_key
@@ -32,6 +32,10 @@ _KEY_VALUES = {
     "deaths.per_100k_births": "Maternal deaths per 100,000 births, abortion aside",
     "deaths.per_100k_unsafe_abortions": "Deaths per 100,000 unsafe abortions",
     "costs.per_modern_user_year": "Direct cost of a year of modern use",
+    "costs.programme_per_modern_user_year": "Programme cost of a year of modern use",
+    "costs.care_per_birth": "Cost of maternity care, for each birth",
+    "costs.care_per_abortion": "Cost of care, for each abortion",
+    "costs.discount_rate": "Yearly discount rate",
 }
 
 
@@ -145,6 +149,35 @@ def _policies(results: Results) -> Iterator[Block]:
         )
 
 
+def _inputs(results: Results, origins: Mapping[str, str]) -> list[tuple[str, str, str]]:
+    """`origins` gives the words for each source."""
+    scenario = results.scenario
+    return [
+        (
+            name,
+            _in_the_run(scenario, path),
+            "Assumption: there is no figure"
+            if results.withheld and path in ABORTION_KEYS
+            else _for_groups(scenario, path, origins.get(_source(scenario, path), NO_SOURCE)),
+        )
+        for path, name in _KEY_VALUES.items()
+        if path in scenario.settings
+    ]
+
+
+def main_inputs(results: Results) -> list[tuple[str, str | Number, str]]:
+    """Each one's name, value and source in full. A value that is one number everywhere is given as a number."""
+    scenario, inputs = results.scenario, list[tuple[str, str | Number, str]]()
+    paths = (path for path in _KEY_VALUES if path in scenario.settings)
+    for path, (name, brief, source) in zip(
+        paths, _inputs(results, {own: own for own in _sources(scenario)}), strict=True
+    ):
+        value = _values(scenario, path)[0]
+        is_number = isinstance(value, float) and " " not in brief
+        inputs.append((name, Number(value, three_digits(value)) if is_number else brief, source))
+    return inputs
+
+
 def assumptions(results: Results) -> Iterator[Block]:
     scenario = results.scenario
     yield Heading("Assumptions and sources")
@@ -157,17 +190,7 @@ def assumptions(results: Results) -> Iterator[Block]:
     sources.pop(NO_SOURCE, None)
     numbers = {source: f"Source {place}" for place, source in enumerate(sources, 1)}
     origins = {text: _origin(text, name) for text, name in numbers.items()}
-    rows = [
-        (
-            name,
-            _in_the_run(scenario, path),
-            "Assumption: there is no figure"
-            if results.withheld and path in ABORTION_KEYS
-            else _for_groups(scenario, path, origins.get(_source(scenario, path), NO_SOURCE)),
-        )
-        for path, name in _KEY_VALUES.items()
-        if path in scenario.settings
-    ]
+    rows = _inputs(results, origins)
     for table in titled("The main inputs", ["Input", "Value", "From"], rows):
         yield Table(table.frame, table.title)
     yield from _policies(results)

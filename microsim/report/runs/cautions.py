@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from microsim.measures.impact import COST_PER_AVERTED
+from microsim.policies.comparisons import STATIC_PREGNANCY_RATE
 from microsim.policies.costs import COSTED
 from microsim.report.runs.results import Results
 from microsim.report.unknowns import NO_ABORTION_FIGURE
@@ -30,9 +31,41 @@ def about_an_arm(results: Results, arm: str) -> list[str]:
         *_uncosted(results, arm, changes),
         *_on_assumed_abortion(results, changes),
     ]
-    if changes and any(change.set or change.scale for change in changes) and results.changes_nothing(arm):
+    if changes and any(change.paths for change in changes) and results.changes_nothing(arm):
         said.append("No result differs from the baseline's: check the policy's values, dates and targets.")
     return said
+
+
+def about_averted(results: Results) -> Iterator[str]:
+    if not results.has_counts:
+        return
+    if any(results.level("static_pregnancies_averted", arm=arm) for arm in results.policies):
+        yield (
+            f"Static arithmetic gives each added year of use {STATIC_PREGNANCY_RATE} pregnancies averted, less the "
+            "method's failures. The simulation differs because it follows the women: some could not have conceived "
+            "anyway, a woman who avoids a pregnancy is at risk again sooner, and a pregnancy is counted when it ends."
+        )
+    if any(results.level("child_deaths_averted_by_fewer_births", arm=arm) for arm in results.policies):
+        yield "Child deaths averted because fewer children are born are not lives saved. Quote the two parts apart."
+
+
+def about_costs(results: Results) -> Iterator[str]:
+    if not (results.has_counts and results.amount("direct_cost")):
+        return
+    if not results.level("total_cost") and not results.level("care_cost"):
+        yield "Costs are of contraceptive care alone: undiscounted, without programme costs or savings on other care."
+        return
+    meanings = {
+        "direct_cost": "Direct cost is that of contraceptive care.",
+        "total_cost": "Total cost adds the programme and the health system, at today's average for a user.",
+        "care_cost": "Care cost is that of maternity and abortion care.",
+        "net_cost": "Net cost is total cost plus care cost.",
+    }
+    rate = results.scenario.settings.get("costs.discount_rate")
+    discounting = "Nothing is discounted."
+    if results.years and results.level("discounted_total_cost"):
+        discounting = f"Discounted costs are at {100 * (rate or 0):.3g}% a year, to {results.years[0]}."
+    yield " ".join([*(text for name, text in meanings.items() if results.level(name)), discounting])
 
 
 def changes_since_fit(scenario: Scenario) -> Iterator[str]:
@@ -54,7 +87,7 @@ def _unknowns(results: Results) -> Iterator[str]:
 
 
 def _on_assumed_abortion(results: Results, changes: tuple[Change, ...]) -> Iterator[str]:
-    paths = [path for change in changes for path in (*change.set, *change.scale)]
+    paths = [path for change in changes for path in change.paths]
     if results.withheld and any("abortion" in path for path in paths):
         yield "The size of this policy's effect rests on an assumed level of abortion. Do not quote it."
 
@@ -121,7 +154,7 @@ def _dates(results: Results, scopes: list[Scope]) -> Iterator[str]:
 
 
 def _survivors(results: Results, arm: str, changes: tuple[Change, ...]) -> Iterator[str]:
-    paths = [path for change in changes for path in (*change.set, *change.scale)]
+    paths = [path for change in changes for path in change.paths]
     births = results.difference("births", ALL, arm, None)
     only_risks = all(path.startswith(("abortion.unsafe", "deaths.per_100k")) for path in paths)
     if only_risks and births and births.is_clear and births.value > 0:
@@ -129,7 +162,7 @@ def _survivors(results: Results, arm: str, changes: tuple[Change, ...]) -> Itera
 
 
 def _uncosted(results: Results, arm: str, changes: tuple[Change, ...]) -> Iterator[str]:
-    paths = dict.fromkeys(path for change in changes for path in (*change.set, *change.scale))
+    paths = dict.fromkeys(path for change in changes for path in change.paths)
     free = [path for path in paths if not path.startswith(COSTED)]
     if free and any(results.level(name, arm=arm) for name in COST_PER_AVERTED):
         yield (

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import polars as pl
 
+from microsim.measures.impact import AVERTED
 from microsim.report.estimate import Estimate
 from microsim.report.fits.series import Series, series_of
 from microsim.report.trend_notes import moves
@@ -34,7 +35,10 @@ class Results:
     ) -> Estimate | None:
         """None where the indicator is undefined, as the method mix is without users."""
         found = self._estimate((arm, indicator, group, year), "value", "")
-        if found and self.years and self.since and year is None and label(indicator).decimals is None:
+        is_count = (
+            label(indicator).decimals is None and indicator not in AVERTED
+        )  # those are 0 until a policy acts
+        if found and self.years and self.since and year is None and is_count:
             first, last = self.years
             yearly = [self.amount(indicator, group, arm, each) for each in range(first, last + 1)]
             if math.isclose(sum(yearly), found.value, rel_tol=1e-6):  # not a mean or a ratio
@@ -85,13 +89,15 @@ class Results:
             if any(youngest <= first + 4 and oldest >= first for youngest, oldest in ages)
         ]
 
-    def methods(self, arms: Iterable[str], year: int | None = None) -> list[str]:
+    def methods(
+        self, arms: Iterable[str], year: int | None = None, indicator: str = "method_mix"
+    ) -> list[str]:
         """The methods in use in any of these arms, the most used first."""
         mix = self.run.table.filter(
             pl.col("arm").is_in(list(arms)),
-            pl.col("indicator") == "method_mix",
+            pl.col("indicator") == indicator,
             pl.col("year").eq_missing(year),
-            pl.col("group") != "traditional",
+            ~pl.col("group").is_in(["traditional", ALL, *AGE_BANDS, *self.scenario.groups]),
             ~pl.col("group").str.contains("/"),
             pl.col("value") > 0,
         )
@@ -104,8 +110,7 @@ class Results:
             lever.change.scope
             for policy in self.scenario.policies
             for lever in policy.levers
-            if policy.name == arm
-            and (lever.change.set or lever.change.scale or lever.prevalence or lever.mix)
+            if policy.name == arm and (lever.change.paths or lever.has_goal)
         ]
 
     def year_of_effect(self, arms: Iterable[str]) -> int | None:

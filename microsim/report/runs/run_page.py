@@ -136,7 +136,7 @@ def _numbers(results: Results) -> Iterator[Block]:
     for arm in results.policies:
         yield Heading(f"In numbers: {arm}")
         yield from _tables([*tables.differences(results, arm), *tables.by_year(results, arm)])
-        yield from _tables(tables.commodities(results, arm))
+        yield from _tables([*tables.commodities(results, arm), *tables.further(results, arm)])
     yield Heading("In numbers: the baseline" if results.policies else "In numbers")
     yield from _tables(
         [*tables.baseline(results), *tables.reasons_for_stopping(results), *tables.lives(results)]

@@ -240,10 +240,7 @@ def policy_findings(results: Results, arm: str) -> list[Finding]:
 def notes(results: Results) -> list[str]:
     """What a reader must know before quoting a number."""
     said = [_noise(results), _counts(results), *cautions.about_the_run(results)]
-    if results.has_counts and results.amount("direct_cost"):
-        said.append(
-            "Costs are of contraceptive care alone: undiscounted, without programme costs or savings on other care."
-        )
+    said += [*cautions.about_costs(results), *cautions.about_averted(results)]
     if results.draws:
         said.append(
             f"A range over parameters is a 95% range estimated from {results.draws} draws of the fitted "

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from microsim.measures.impact import COST_PER_AVERTED
+from microsim.measures.impact import AVERTED, COST_PER_AVERTED
 from microsim.report.estimate import Estimate
 from microsim.report.runs.results import Results
 from microsim.report.table import Cell, Number, Titled, estimated, span, titled
@@ -16,7 +16,16 @@ _HEADLINES = (
     *("demand_satisfied_modern", "median_age_at_first_birth", "median_birth_interval"),
 )
 OUTCOMES = ("births", "unintended_pregnancies", "abortions", "unsafe_abortions", "maternal_deaths")
-_COUNTS = (*OUTCOMES, "dalys", "new_users", "cyp", "direct_cost")
+_COSTS = (
+    "direct_cost",
+    "total_cost",
+    "care_cost",
+    "net_cost",
+    "discounted_total_cost",
+    "discounted_net_cost",
+)
+COUNTS = (*OUTCOMES, "child_deaths", "dalys", "new_users", "cyp", *_COSTS)
+FURTHER_COUNTS = ("stillbirths", "teenage_pregnancies", "removals")
 _CAUSES = {
     "union": "Unions and sex",
     "wishes": "Wishes for children",
@@ -49,8 +58,8 @@ def _column(estimates: list[Estimate | None], fewest: int | None) -> list[Cell]:
     return [estimated(estimate, decimals) for estimate in estimates]
 
 
-def _name(results: Results, indicator: str) -> str:
-    return f"Direct cost in {results.currency}" if indicator == "direct_cost" else str(label(indicator))
+def name_of(results: Results, indicator: str) -> str:
+    return f"{label(indicator).name} in {results.currency}" if indicator in _COSTS else str(label(indicator))
 
 
 def _scaled(name: str, *estimates: Estimate) -> tuple[str, list[Estimate]]:
@@ -65,7 +74,7 @@ def _levels(results: Results, title: str, indicators: Iterable[str]) -> list[Tit
     for indicator in indicators:
         fewest, found = label(indicator).decimals, results.level(indicator)
         if found and (found.value or fewest is not None):
-            name, (found,) = _scaled(_name(results, indicator), found)
+            name, (found,) = _scaled(name_of(results, indicator), found)
             decimals = decimals_for([found], fewest)
             rows.append([name, estimated(found, decimals), span(found.over_draws, decimals)])
     return titled(title, ["Indicator", "Value", _OVER_DRAWS], rows)
@@ -75,7 +84,7 @@ def headlines(results: Results) -> list[Titled]:
     """With policies, the baseline's counts stand beside each of them instead."""
     tables = _levels(results, f"Yearly rates at ages 15-49{results.period()}", _HEADLINES)
     if results.has_counts and not results.policies:
-        tables += _levels(results, f"Numbers{results.counted_over}", _COUNTS)
+        tables += _levels(results, f"Numbers{results.counted_over}", COUNTS)
     return tables
 
 
@@ -222,7 +231,7 @@ def _differences(
 
 
 def _overall(results: Results, indicators: Iterable[str]) -> list[tuple[str, str, str]]:
-    return [(_name(results, indicator), indicator, ALL) for indicator in indicators]
+    return [(name_of(results, indicator), indicator, ALL) for indicator in indicators]
 
 
 def differences(results: Results, arm: str) -> list[Titled]:
@@ -232,12 +241,37 @@ def differences(results: Results, arm: str) -> list[Titled]:
     tables = _differences(results, arm, f"Yearly rates at ages 15-49{results.period(year)}", year, rates)
     if results.has_counts:
         tables = (
-            _differences(results, arm, f"Numbers{results.counted_over}", None, _overall(results, _COUNTS))
+            _differences(results, arm, f"Numbers{results.counted_over}", None, _overall(results, COUNTS))
             + tables
         )
-    return (
-        tables + _in_ages_targeted(results, arm) + _by_group(results, arm) + _cost_per_outcome(results, arm)
+    parts = (_in_ages_targeted, _by_group, _averted, _cost_per_outcome)
+    return tables + [table for part in parts for table in part(results, arm)]
+
+
+def _averted(results: Results, arm: str) -> list[Titled]:
+    """The static estimate stands beside the simulated one, and the two kinds of children's deaths apart."""
+    found = {label(name).name: results.level(name, arm=arm) for name in reversed(AVERTED)}
+    change = results.difference("unintended_pregnancies", ALL, arm, None)
+    if change and results.level("static_pregnancies_averted", arm=arm):
+        found = {"Unintended pregnancies averted, as simulated": Estimate(-change.value, change.se), **found}
+    rows: list[list[Cell]] = []
+    for name, averted in found.items():
+        if averted and abs(averted.value) >= 0.5 and results.has_counts:
+            decimals = decimals_for([averted], None)
+            rows.append([name, Number(averted.value, decimals), span(averted.interval, decimals)])
+    return titled(
+        f"Averted{results.counted_over} (below zero is a rise)", ["Outcome", "Number", "95% interval"], rows
     )
+
+
+def further(results: Results, arm: str) -> list[Titled]:
+    results, year = results.during(arm), results.year_of_effect([arm])
+    counts = _overall(results, FURTHER_COUNTS) if results.has_counts else []
+    rates = _overall(results, ("postpartum_use", "under5_mortality"))
+    return [
+        *_differences(results, arm, f"Further numbers{results.counted_over}", None, counts),
+        *_differences(results, arm, f"Further rates{results.period(year)}", year, rates),
+    ]
 
 
 def _in_ages_targeted(results: Results, arm: str) -> list[Titled]:
@@ -259,10 +293,10 @@ def by_year(results: Results, arm: str) -> list[Titled]:
     years = range(results.during(arm).since or results.years[0], results.years[1] + 1)
     headings = ["Year"]
     columns: list[list[Cell]] = [list(map(str, years))]
-    for indicator in ("users", "direct_cost", "unintended_pregnancies", "births"):
+    for indicator in ("users", "direct_cost", "total_cost", "unintended_pregnancies", "births"):
         changes = [results.difference(indicator, ALL, arm, year) for year in years]
         decimals = decimals_for(changes, None)
-        headings.append(_name(results, indicator))
+        headings.append(name_of(results, indicator))
         columns.append(
             [Number(change.value, decimals, signed=True) if change else None for change in changes]
         )

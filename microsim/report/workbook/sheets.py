@@ -1,0 +1,198 @@
+"""The sheets of the workbook: summary, years, commodities, charts and assumptions."""
+
+import io
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import xlsxwriter
+
+from microsim.measures.impact import AVERTED
+from microsim.report.estimate import Estimate
+from microsim.report.runs import assumptions, populations, sentences, tables
+from microsim.report.runs.results import Results
+from microsim.report.table import Number
+from microsim.report.words import label, listed, method_name
+from microsim.report.workbook.writing import Cell, Sheet
+from microsim.results import ALL, BASELINE
+from microsim.runs.many import TOTAL, Runs
+from microsim.runs.running import Run
+
+Found = dict[str, Results]  # by population; a run by itself has the name ""
+Row = tuple[str, str, str]  # its name, indicator and group
+Places = dict[tuple[str, str, str], int]  # the row of each indicator, group and arm, for the last population
+
+_RATES = ("tfr", "tar", "unintended_pregnancy_rate", "cpr", "mcpr", "unmet_need", "demand_satisfied_modern")
+_CHARTED = ("mcpr", "tfr", "unintended_pregnancies", "births", "maternal_deaths", "total_cost", "direct_cost")
+_MOST_CHARTS = 6
+_COLOURS = ("#555555", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+_DIFFERENCE = "Difference from the baseline"
+
+
+def workbook_bytes(result: Run | Runs) -> bytes:
+    found = populations.results_of(result) if isinstance(result, Runs) else {"": Results(result)}
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        _summary(book, found)
+        yearly, places = _by_year(book, "By year", found, lambda results: [*_rates(), *_counts(results)])
+        if any(results.has_counts for results in found.values()):
+            _by_year(book, "Commodities", found, _commodities)
+        _charts(book, yearly, places, found)
+        _assumptions(book, found)
+    return content.getvalue()
+
+
+def _rates() -> list[Row]:
+    rows = [(str(label(name)), name, ALL) for name in (*_RATES, "postpartum_use", "under5_mortality")]
+    rows.insert(_RATES.index("mcpr") + 1, ("Using a modern method (% in union)", "mcpr", tables.IN_UNION))
+    return rows
+
+
+def _counts(results: Results) -> list[Row]:
+    names = ("women", "users", *tables.COUNTS, *tables.FURTHER_COUNTS, *AVERTED)
+    return [(tables.name_of(results, name), name, ALL) for name in names] if results.has_counts else []
+
+
+def _commodities(results: Results) -> list[Row]:
+    used = results.methods(results.run.arms, indicator="users")
+    kinds = {"commodities": "units", "users": "users", "removals": "removals", "total_cost": "total cost"}
+    rows = [
+        (f"{method_name(method)}: {kind}", name, method) for name, kind in kinds.items() for method in used
+    ]
+    return rows if results.has_counts else []
+
+
+def _number(value: float | None, indicator: str) -> Number | None:
+    """Whole numbers are shown without decimals, but every cell holds all its digits."""
+    decimals = label(indicator).decimals
+    return None if value is None else Number(value, 0 if decimals is None else decimals)
+
+
+def _value(estimate: Estimate | None, indicator: str) -> Number | None:
+    return _number(estimate.value if estimate else None, indicator)
+
+
+def _summary(book: Any, found: Found) -> None:
+    first, several = next(iter(found.values())), "" not in found
+    ranges = ["Range over parameters, low", "Range over parameters, high"] * bool(first.draws)
+    headings = ["Baseline", "Policy", "Difference", "95% interval, low", "95% interval, high", *ranges]
+    sheet = Sheet(book, "Summary", [*[24] * several, 58, 16, *[19] * len(headings)])
+    sheet.add([first.scenario.settings["title"] or ("Results" if several else first.scenario.title)], "title")
+    names = [name for name in found if name != TOTAL]
+    origin = f"In {listed(names)}, each with" if several else sentences.origin(first)
+    for text in filter(
+        None, (first.scenario.settings["description"], f"{origin} {sentences.extent(first)}.")
+    ):
+        sheet.paragraph(text)
+    for arm in first.policies or [BASELINE]:
+        sheet.add()
+        sheet.add([arm], "heading")
+        for name in names if first.policies else ():
+            policy = found[name].scenario.policies[first.policies.index(arm)]
+            sheet.paragraph(f"{name}: " * several + sentences.what_it_does(found[name], policy))
+        own = headings if first.policies else ["Value", "Standard error"]
+        sheet.add([*["Population"] * several, "Indicator", "Period", *own], "header", 2 + several)
+        for name in sorted(found, key=lambda name: name != TOTAL):
+            for cells in _effects(found[name], arm):
+                sheet.add([*[name] * several, *cells])
+    sheet.add()
+    sheet.add(["Before you quote a number"], "heading")
+    for name in names:
+        for text in (*found[name].run.warnings, *sentences.fit_caveats(found[name].scenario)):
+            sheet.paragraph(f"{name}: " * several + text[:1].upper() + text[1:])
+    for text in populations.notes(found):
+        sheet.paragraph(text)
+
+
+def _effects(results: Results, arm: str) -> Iterator[list[Cell]]:
+    """Numbers over the policy's years, and rates in the last of them."""
+    results, last = results.during(arm), results.year_of_effect([arm])
+    for name, indicator, group in (*_counts(results), *_rates()):
+        is_total = label(indicator).decimals is None and indicator != "users"
+        year = None if is_total else last
+        period = (results.counted_over if is_total else results.period(year)).strip()
+        after, change = (
+            results.level(indicator, group, arm, year),
+            results.difference(indicator, group, arm, year),
+        )
+        if after is None or indicator == "women" or not (after.value or (change and change.value)):
+            continue
+        values: list[float | None] = [after.value, after.se]
+        if change:
+            bounds = (*(change.interval or (None, None)), *(change.over_draws or ()))
+            values = [after.value - change.value, after.value, change.value, *bounds]
+        elif arm != BASELINE:
+            values = [None, after.value]
+        yield [name, period, *(_number(value, indicator) for value in values)]
+
+
+def _years(results: Results) -> list[int]:
+    return list(range(results.years[0], results.years[1] + 1)) if results.years else []
+
+
+def _by_year(
+    book: Any, title: str, found: Found, rows_of: Callable[[Results], list[Row]]
+) -> tuple[Sheet, Places]:
+    several, years = "" not in found, _years(next(iter(found.values())))
+    names = [*["Population"] * several, "Indicator", "Arm", "Shows"]
+    sheet = Sheet(book, title, [*[24] * several, 58, 24, 28, *[14] * (len(years) + 1)])
+    sheet.add([*names, *years, "Whole run" if years else "Value"], "header", len(names))
+    places: Places = {}
+    for population, results in found.items():
+        places = {}
+        for name, indicator, group in rows_of(results):
+            for arm in results.run.arms:
+                for shows, read in (("Level", results.level), (_DIFFERENCE, results.difference)):
+                    cells = [_value(read(indicator, group, arm, year), indicator) for year in (*years, None)]
+                    if any(cells):
+                        row = sheet.add([*[population] * several, name, arm, shows, *cells])
+                        places.setdefault((indicator, group, arm), row)
+    sheet.worksheet.freeze_panes(1, len(names) - 1)
+    sheet.worksheet.autofilter(0, 0, sheet.row - 1, len(names) - 1)
+    return sheet, places
+
+
+def _charts(book: Any, data: Sheet, places: Places, found: Found) -> None:
+    """Of the total, if there is one. Every word in them is read from a cell."""
+    population, results = list(found.items())[-1]
+    years, name_column = _years(results), int(bool(population))
+    columns = (name_column + 3, name_column + 2 + max(len(years), 1))
+    sheet = Sheet(book, "Charts", [12] * 14)
+    sheet.add([f"Charts: {population}" if population else "Charts"], "title")
+    charted = [name for name in _CHARTED if (name, ALL, BASELINE) in places][:_MOST_CHARTS]
+    for place, indicator in enumerate(charted):
+        chart = book.add_chart({"type": "line" if len(years) > 1 else "column"})
+        rows = [places[key] for arm in results.run.arms if (key := (indicator, ALL, arm)) in places]
+        for row, colour in zip(rows, _COLOURS, strict=False):
+            look = {"line": {"color": colour, "width": 2}} if len(years) > 1 else {"fill": {"color": colour}}
+            chart.add_series(
+                {
+                    "name": [data.name, row, name_column + 1],
+                    "categories": [data.name, 0, columns[0], 0, columns[1]],
+                    "values": [data.name, row, columns[0], row, columns[1]],
+                    **look,
+                }
+            )
+        chart.set_title({"name": [data.name, rows[0], name_column], "name_font": {"size": 11}})
+        grid = {"visible": True, "line": {"color": "#E3E3E3"}}
+        digits = "#,##0" if label(indicator).decimals is None else "General"
+        chart.set_y_axis({"min": 0, "num_format": digits, "major_gridlines": grid})
+        chart.set_legend({"position": "bottom"})
+        chart.set_size({"width": 600, "height": 340})
+        sheet.worksheet.insert_chart(2 + 18 * (place // 2), 7 * (place % 2), chart)
+    if len(results.run.arms) > len(_COLOURS):
+        sheet.add([f"The charts show the first {len(_COLOURS) - 1} policies."])
+
+
+def _assumptions(book: Any, found: Found) -> None:
+    several = "" not in found
+    sheet = Sheet(book, "Assumptions", [*[24] * several, 52, 34, 90])
+    sheet.add([*["Population"] * several, "Input", "Value in the baseline", "From"], "header")
+    own = {name: results for name, results in found.items() if name != TOTAL}
+    for population, results in own.items():
+        for name, value, source in assumptions.main_inputs(results):
+            sheet.add([*[population] * several, name, value, source], "wrapped")
+    sheet.add()
+    sheet.paragraph(
+        "A span means that the value depends on age, year or group. A value with no source is an assumption. "
+        f"Microsim {next(iter(own.values())).run.version} made these results. The file run.h5 holds every other input."
+    )
