@@ -91,7 +91,7 @@ def test_an_unwritable_place_is_refused_before_simulating(cli, tmp_path, monkeyp
 
 @pytest.mark.parametrize("writes_left", [0, 1])
 @pytest.mark.parametrize(("stop", "code"), [(OSError(errno.ENOSPC, "full"), 2), (KeyboardInterrupt(), 130)])
-def test_a_failed_write_leaves_both_earlier_files(
+def test_a_failed_write_leaves_all_earlier_files(
     cli, tmp_path, monkeypatch, quick_page, writes_left, stop, code
 ):
     def contents():
@@ -108,7 +108,7 @@ def test_a_failed_write_leaves_both_earlier_files(
     monkeypatch.setattr(os, "fsync", sync)
     finished = cli("run", "textbook", "--women", 50, "--seed", 2, "--out", tmp_path)
     assert finished.code == code
-    assert len(earlier) == 2
+    assert len(earlier) == 3
     assert contents() == earlier
     assert "Total fertility rate" in finished.out
 
