@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from microsim.calibration.parameters import MIX
+from microsim.calibration.parameters import MIX, STOPPING
 from microsim.scenario import Scenario, load
-from microsim.scenario.catalogue import DEFAULTS
+from microsim.scenario.catalogue import DEFAULTS, FIRST_DEFAULTS
 from microsim.scenario.keys import KEYS
 
 TRADITIONAL = "traditional"
@@ -21,35 +21,70 @@ def defaults() -> Scenario:
     return load(DEFAULTS)
 
 
+@cache
+def first_defaults() -> Scenario:
+    return load(FIRST_DEFAULTS)
+
+
+@cache
 def traditional_methods() -> list[str]:
     return [name for name in defaults().methods if not defaults()[f"methods.{name}.modern"]]
 
 
 def rounded(value: Any, digits: int = 4) -> Any:
     """Numbers to so many significant digits, also within tables and lists."""
+    if isinstance(value, float):
+        return float(f"{value:.{digits}g}")
     if isinstance(value, Mapping):
         return {name: rounded(item, digits) for name, item in value.items()}
     if isinstance(value, list):
         return [rounded(item, digits) for item in value]
-    return float(f"{value:.{digits}g}") if isinstance(value, float) else value
+    return value
 
 
-def keys_for(values: Mapping[str, float]) -> dict[str, Any]:
-    """Scenario keys, rounded as a file holds them, so that what is fitted is what is saved."""
+def keys_for(values: Mapping[str, float], usual: Scenario) -> dict[str, Any]:
+    """Scenario keys, rounded as a file holds them, so that what is fitted is what is saved.
+
+    `usual` has the defaults that some parameters scale.
+    """
     keys: dict[str, Any] = {name: value for name, value in values.items() if name in KEYS}
-    keys["biology.fecundability"] = _fecundability(values["sex_frequency"], values["sex_frequency_decline"])
-    keys["contraception.mix"] = _mix(values)
-    return rounded(keys | _abortion(values) | _adoption(values) | _methods(values))
+    keys["biology.fecundability"] = _fecundability(values, usual)
+    keys["contraception.mix"] = _mix(values, usual)
+    if "sterility_early" in values:
+        keys["biology.sterility"] = _sterility(values["sterility_early"], values["sterility_late"], usual)
+    if "ideal_by_age" in values:
+        keys["preferences.ideal_factor"] = {
+            band: values["preferences.ideal_factor"] * values["ideal_by_age"] ** ((max(age, 17.5) - 30) / 10)
+            for band, age in _MIDDLE_AGES.items()
+        }
+    return rounded(keys | _abortion(values) | _adoption(values) | _methods(values, usual))
 
 
 def _with_hazard_times(chance: float, factor: float) -> float:
     return 1 - (1 - chance) ** factor
 
 
-def _fecundability(frequency: float, decline: float) -> dict[str, float]:
+def _with_odds_times(chance: float, factor: float) -> float:
+    return chance * factor / (1 - chance + chance * factor)
+
+
+def _fecundability(values: Mapping[str, float], usual: Scenario) -> dict[str, float]:
+    def frequency(age: float) -> float:
+        young = values.get("sex_frequency_young", 1) if age < 20 else 1
+        return young * values["sex_frequency"] * math.exp(-values["sex_frequency_decline"] * max(age - 25, 0))
+
     return {
-        band: _with_hazard_times(chance, frequency * math.exp(-decline * max(_MIDDLE_AGES[band] - 25, 0)))
-        for band, chance in defaults()["biology.fecundability"].items()
+        band: _with_hazard_times(chance, frequency(_MIDDLE_AGES[band]))
+        for band, chance in usual["biology.fecundability"].items()
+    }
+
+
+def _sterility(early: float, late: float, usual: Scenario) -> dict[str, float]:
+    table = usual.settings["biology.sterility"]
+    lateness = [min(max((first - 30) / 10, 0), 1) for first, _ in table.bands]
+    return {
+        band: _with_hazard_times(chance, early ** (1 - part) * late**part)
+        for (band, chance), part in zip(table.plain().items(), lateness, strict=True)
     }
 
 
@@ -59,7 +94,7 @@ def _abortion(values: Mapping[str, float]) -> dict[str, Any]:
         ratios = {
             band: ratio * values["abortion_by_age"] ** ((age - 30) / 10) for band, age in _MIDDLE_AGES.items()
         }
-        return {band: at_30 * odds / (1 - at_30 + at_30 * odds) for band, odds in ratios.items()}
+        return {band: _with_odds_times(at_30, odds) for band, odds in ratios.items()}
 
     return {
         "abortion.probability.mistimed": by_age(values["abortion_mistimed"]),
@@ -68,7 +103,7 @@ def _abortion(values: Mapping[str, float]) -> dict[str, Any]:
 
 
 def _adoption(values: Mapping[str, float]) -> dict[str, Any]:
-    return {
+    keys: dict[str, Any] = {
         f"contraception.adoption.{intention}": {
             band: _with_hazard_times(
                 values[f"adoption_{intention}"],
@@ -78,23 +113,36 @@ def _adoption(values: Mapping[str, float]) -> dict[str, Any]:
         }
         for intention in ("later", "never")
     }
-
-
-def _methods(values: Mapping[str, float]) -> dict[str, Any]:
-    keys: dict[str, Any] = {
-        f"methods.{name}.limiting_weight": values["traditional_limiting"] for name in traditional_methods()
-    }
-    for name in defaults().methods:
-        for rate in ("failure", "discontinuation"):
-            if any(chances := defaults()[f"methods.{name}.{rate}"]):
-                level = values[f"{rate}_level"]
-                keys[f"methods.{name}.{rate}"] = [_with_hazard_times(chance, level) for chance in chances]
+    if "adoption_after_abortion" in values:
+        months = values["adoption_after_abortion"] * values.get("contraception.adoption_first_time", 1)
+        keys["contraception.start_after_abortion"] = _with_hazard_times(values["adoption_later"], months)
     return keys
 
 
-def _mix(values: Mapping[str, float]) -> dict[str, float]:
+def _methods(values: Mapping[str, float], usual: Scenario) -> dict[str, Any]:
+    keys: dict[str, Any] = {
+        f"methods.{name}.limiting_weight": values["traditional_limiting"] for name in traditional_methods()
+    }
+    for name in usual["contraception.mix"]:
+        prefix = f"methods.{name}."
+        levels = {
+            "failure": values["failure_level"],
+            "discontinuation": values["discontinuation_level"] * values.get(STOPPING + name, 1),
+        }
+        for rate, level in levels.items():
+            if any(chances := usual.settings[prefix + rate]):
+                keys[prefix + rate] = [
+                    _with_hazard_times(chance, level * (values.get(f"{rate}_later", 1) if year else 1))
+                    for year, chance in enumerate(chances)
+                ]
+        if "switching_level" in values and (chance := usual[prefix + "switching"]):
+            keys[prefix + "switching"] = _with_odds_times(chance, values["switching_level"])
+    return keys
+
+
+def _mix(values: Mapping[str, float], usual: Scenario) -> dict[str, float]:
     """One weight for `traditional` is shared out as in the defaults."""
-    usual = defaults()["contraception.mix"]
-    pooled = values.get(MIX + TRADITIONAL, 0.0) / sum(usual[name] for name in traditional_methods())
-    shared_out = {name: pooled * usual[name] for name in traditional_methods()}
-    return {name: float(values.get(MIX + name, shared_out.get(name, 0.0))) for name in usual}
+    weights = usual["contraception.mix"]
+    pooled = values.get(MIX + TRADITIONAL, 0.0) / sum(weights[name] for name in traditional_methods())
+    shared_out = {name: pooled * weights[name] for name in traditional_methods()}
+    return {name: float(values.get(MIX + name, shared_out.get(name, 0.0))) for name in weights}

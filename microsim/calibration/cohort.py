@@ -1,6 +1,6 @@
-"""Fit one population, check it on fresh random numbers, and write down what was done."""
+"""Fit a population's keys to the figures of one year, check them, and write down what was done."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,34 +15,45 @@ from microsim.calibration.context import (
     notes_on_missing,
     without_maternal_deaths,
 )
+from microsim.calibration.corrections import child_risk_factors
 from microsim.calibration.figures import Figures
 from microsim.calibration.mix import mix_priors
-from microsim.calibration.parameters import PARAMETERS
+from microsim.calibration.parameters import OWN_STOPPING, PARAMETERS, STOPPING
 from microsim.calibration.problem import Problem, simulate_whole
 from microsim.calibration.quality import assess, caveats_of
 from microsim.calibration.recipe import Recipe
-from microsim.calibration.search import ROUNDS, SEEDS_PER_ROUND, Solution, solve
-from microsim.engine import Progress, Threads, Workers
+from microsim.calibration.reference import for_a_cohort
+from microsim.calibration.search import ROUNDS, Solution, solve
+from microsim.calibration.targets import Target
+from microsim.engine import Workers
 from microsim.errors import InputError
 from microsim.measures.arms import simulate_baseline
 from microsim.scenario import Scenario
-from microsim.scenario.scenario import source_of
+from microsim.scenario.scenario import source_of, values_of
 from microsim.scenario.settings import read_settings
 
 CHECK_WOMEN = 200_000
-_SEEDS_PER_FIT = 100 * SEEDS_PER_ROUND  # so that no fit uses the small seeds that runs do
+_CHILD_RISK = "deaths.child_risk_correction"
 _SCALED = {
-    "biology.fecundability": "sex_frequency and sex_frequency_decline",
+    "biology.fecundability": "sex_frequency parameters",
+    "biology.sterility": "sterility parameters",
     "methods.*.failure": "failure_level",
     "methods.*.discontinuation": "discontinuation_level",
+    "methods.*.switching": "switching_level",
 }
 
 
-def pose(figures: Figures, recipe: Recipe) -> Problem:
+def pose(figures: Figures, recipe: Recipe, borrowed: Sequence[Target] = ()) -> Problem:
     """A parameter is left out if the recipe fixes it, or sets every key that it would move."""
-    priors = {**PARAMETERS, **mix_priors(figures.targets), **recipe.priors}
+    stopping = {
+        STOPPING + own.group.category: OWN_STOPPING
+        for own in figures.targets
+        if own.indicator == "discontinuation_12m" and own.group.category
+    }
+    priors = {**PARAMETERS, **stopping, **mix_priors(figures.targets), **recipe.priors}
+    targets = (*figures.targets, *map(for_a_cohort, borrowed))
     typical = {name: float(prior.typical) for name, prior in priors.items()} | dict(recipe.fixed)
-    whole = Problem(figures.targets, priors, {}, {**as_scenario_keys(figures.given), **recipe.set})
+    whole = Problem(targets, priors, {}, {**as_scenario_keys(figures.given), **recipe.set})
     usual = whole.keys(typical)
     free = {
         name: prior
@@ -54,34 +65,27 @@ def pose(figures: Figures, recipe: Recipe) -> Problem:
     return replace(whole, priors=free, fixed={name: typical[name] for name in typical if name not in free})
 
 
-def fit_population(
+def fit_keys(
     figures: Figures,
+    borrowed: Sequence[Target],
     recipe: Recipe,
-    workers: Workers | None = None,
-    progress: Progress | None = None,
+    seed: int,
+    workers: Workers,
+    progress: Callable[[int], None],
 ) -> Scenario:
     """The fitted scenario, with its record in `fit`."""
-    if figures.is_series:
-        years = sorted(
-            {target.year for target in figures.targets if target.year}.union(*figures.dated.values())
-        )
-        raise InputError(
-            f"{figures.files[0]}: there are figures for {', '.join(map(str, years))}. Keep the rows of one year."
-        )
-    workers, seed, steps = workers or Threads(1), _SEEDS_PER_FIT * (recipe.seed + 1), len(ROUNDS) + 1
-    report = progress or (lambda done, total: None)
-    solution = solve(pose(figures, recipe), seed, workers, lambda done, _: report(done, steps), ROUNDS)
-    report(steps - 1, steps)
+    solution = solve(pose(figures, recipe, borrowed), seed, workers, lambda done, _: progress(done), ROUNDS)
+    progress(len(ROUNDS))
     problem = solution.problem
     estimates = rounded(problem.values(solution.scores), 5)
     own = problem.keys(estimates)
     scenario = problem.base.change(own)
     stated, year = {**figures.given, **recipe.set}, recipe.year or figures.year
-    risks: dict[str, float] = {}
-    if MORTALITY_RATIO in stated:
-        totals, _ = simulate_whole(scenario.change(women=ROUNDS[-1].women // 4, seed=seed - 2))
-        risks = maternal_risks(stated[MORTALITY_RATIO], totals, stated)
-        scenario, own = scenario.change(risks), own | risks
+    totals, _ = simulate_whole(scenario.change(women=ROUNDS[-1].women // 4, seed=seed - 2))
+    risks = maternal_risks(stated[MORTALITY_RATIO], totals, stated) if MORTALITY_RATIO in stated else {}
+    if _CHILD_RISK not in stated:
+        risks[_CHILD_RISK] = rounded(float(child_risk_factors(scenario, totals)[0]), 3)
+    scenario, own = scenario.change(risks), own | risks
     if "deaths.women" in figures.given and "deaths.women" not in recipe.set:
         totals, _ = simulate_whole(scenario.change(women=ROUNDS[-1].women // 4, seed=seed - 2))
         net = without_maternal_deaths(scenario.settings["deaths.women"], totals)
@@ -103,10 +107,10 @@ def fit_population(
         **found,
         "parameters": _parameters(solution, estimates),
         "fixed": dict(problem.fixed),
+        "defaults": values_of(problem.defaults),
         "given": {path: scenario[path] for path in (*as_scenario_keys(stated), *risks)},
     }
     title = recipe.title or figures.name.replace("-", " ").replace("_", " ").title()
-    report(steps, steps)
     return replace(
         scenario.change(title=title, description=recipe.description or f"Fitted to {record['source']}."),
         name=figures.name,
@@ -131,10 +135,12 @@ def _parameters(solution: Solution, estimates: Mapping[str, float]) -> list[dict
 
 def _sources(figures: Figures, recipe: Recipe, fitted: Mapping[str, Any]) -> dict[str, str]:
     usual = defaults().sources
-    own = {path: "Fitted" for path in fitted if not path.endswith((".failure", ".discontinuation"))}
+    own = {
+        path: "Fitted" for path in fitted if not path.endswith((".failure", ".discontinuation", ".switching"))
+    }
     own |= dict.fromkeys(recipe.fixed.keys() & own.keys(), "Fixed in the recipe")
     own |= {path: f"{usual[path]}. Scaled by calibration's {names}" for path, names in _SCALED.items()}
-    own["methods.*.failure_correction"] = "Set by calibration"
+    own["methods.*.failure_correction"] = own[_CHILD_RISK] = "Set by calibration"
     for paths, fallback in (
         (as_scenario_keys(figures.given), ", ".join(figures.files)),
         (read_settings(recipe.set), "Set in the recipe"),

@@ -110,12 +110,12 @@ def _scaled_to_total(women: dict[str, float]) -> dict[str, float]:
     return {name: rounded(count * women[_ALL_AGES] / adults, 6) for name, count in bands.items()}
 
 
-def without_maternal_deaths(rates: AgeTable, totals: Totals) -> dict[str, float]:
+def without_maternal_deaths(rates: AgeTable, totals: Totals, period: int = 0) -> dict[str, float]:
     """Published death rates include the maternal deaths that the simulation draws separately."""
     maternal = np.zeros(50)
     for first in range(15, 50, 5):
         band = totals.aged(first, first + 4)
-        maternal[first : first + 5] = maternal_deaths(band)[0, 0] / max(band.lived[0, 0], 1e-300)
+        maternal[first : first + 5] = maternal_deaths(band)[0, period] / max(band.lived[0, period], 1e-300)
     ages = [maternal[first : last + 1] for first, last in rates.bands]
     return {
         name: rounded(max(rate - float(own.mean() if len(own) else 0), _LEAST_LEFT * rate))

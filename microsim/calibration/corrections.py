@@ -1,4 +1,4 @@
-"""Set the failure corrections, so that simulated life tables give back each method's stated failure."""
+"""Set the corrections with which a simulation gives back the stated failure rates and children's death rates."""
 
 from typing import Any
 
@@ -6,8 +6,9 @@ import numpy as np
 
 from microsim.calibration.behaviour import rounded
 from microsim.calibration.problem import simulate_whole
-from microsim.engine import Exit
+from microsim.engine import RISK_UNIT, Count, Exit, Grid, child_deaths
 from microsim.measures.life_tables import net_failure
+from microsim.measures.totals import Totals
 from microsim.scenario import Scenario
 from microsim.scenario.rates import Floats
 
@@ -44,6 +45,16 @@ def better_corrections(scenario: Scenario) -> dict[str, Any]:
         f"methods.{name}.failure_correction": rounded(row.tolist(), 3)
         for name, row in zip(names, new, strict=True)
     }
+
+
+def child_risk_factors(scenario: Scenario, totals: Totals) -> Floats:
+    """By year, or one for a cohort: what the correction must be multiplied by to give the stated death rates."""
+    grid, births = Grid(scenario), totals.events[0, :, Count.BIRTHS]
+    stated = child_deaths(grid)[..., -1].mean(axis=(0, 2, 3))
+    dates = 12 * np.arange(scenario.years[0], scenario.years[1] + 1) if scenario.years else grid.dates
+    stated = stated[np.minimum(np.searchsorted(grid.dates, dates, "right"), len(stated)) - 1]
+    found = RISK_UNIT * totals.events[0, : len(dates), Count.RISK_OF_CHILDREN]
+    return np.divide(stated * births[: len(dates)], found, out=np.ones(len(dates)), where=found > 0)
 
 
 def _by_failure(scenario: Scenario) -> list[str]:

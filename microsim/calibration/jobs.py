@@ -8,10 +8,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from microsim.calibration.behaviour import defaults
-from microsim.calibration.cohort import fit_population
 from microsim.calibration.figures import Figures, read_figures
 from microsim.calibration.fit import Fit
 from microsim.calibration.from_survey import is_survey, read_surveys
+from microsim.calibration.population import fit_population
 from microsim.calibration.recipe import Recipe, RecipeLike, read_recipe
 from microsim.engine import Progress, Workers, build, workers_for
 from microsim.errors import InputError, caveat, suggestion

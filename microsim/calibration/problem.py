@@ -1,8 +1,8 @@
 """A least-squares problem whose predictions are simulated with fixed random numbers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,13 @@ from microsim.engine import Tallies, Threads, Workers, build_tables, plan_sample
 from microsim.measures.totals import Totals, weigh
 from microsim.measures.weights import yardstick
 from microsim.scenario import Scenario
-from microsim.scenario.rates import Floats
+from microsim.scenario.rates import AgeTable, Floats
+from microsim.scenario.settings import MIXES
+from microsim.scenario.values import age_band
 
+_CHUNK = 40_000  # women
 _STEP = 0.2  # of each score in a difference, in prior standard deviations
-_GIVES_WAY_AT = 2.0  # tolerances, past which a yielding target pulls no harder
+GIVES_WAY_AT = 2.0  # tolerances, past which a yielding target pulls no harder
 
 
 @dataclass(frozen=True)
@@ -26,10 +29,11 @@ class Problem:
     priors: Mapping[str, Prior]
     fixed: Mapping[str, float]  # parameters that are not fitted
     given: Mapping[str, Any]  # scenario keys; they prevail over what the parameters would set
+    defaults: Scenario = field(default_factory=defaults)
 
     @cached_property
     def base(self) -> Scenario:
-        return defaults().change(self.given)
+        return self.defaults.change(self.given)
 
     @cached_property
     def wanted(self) -> Floats:
@@ -48,12 +52,14 @@ class Problem:
         """The scenario keys that are the fit's to set."""
         return {
             path: value
-            for path, value in keys_for({**self.fixed, **values}).items()
+            for path, value in keys_for({**self.fixed, **values}, self.defaults).items()
             if path not in self.given and path.replace(".failure", ".effectiveness") not in self.given
         }
 
     def scenario(self, scores: Floats, women: int, seed: int) -> Scenario:
-        return self.base.change(self.keys(self.values(scores)), women=women, seed=seed)
+        """No score takes a key out of its range, so the checks of `Scenario.change` are spared."""
+        own = {path: _checked_form(path, value) for path, value in self.keys(self.values(scores)).items()}
+        return replace(self.base, settings={**self.base.settings, **own, "women": women, "seed": seed})
 
     def errors(self, scores: Floats, women: int, seed: int) -> Floats:
         """Simulated less wanted, in tolerances. What is undefined, as a mix is without users, counts as 0."""
@@ -63,10 +69,10 @@ class Problem:
 
     def softened(self, errors: Floats) -> tuple[Floats, Floats]:
         """Residuals whose squares add up to Huber's loss for the targets that yield, and their slopes."""
-        size = np.maximum(np.abs(errors), _GIVES_WAY_AT)
-        root = np.sqrt(_GIVES_WAY_AT * (2 * size - _GIVES_WAY_AT))
-        far = (size > _GIVES_WAY_AT) & [target.yields for target in self.targets]
-        return np.where(far, np.sign(errors) * root, errors), np.where(far, _GIVES_WAY_AT / root, 1)
+        size = np.maximum(np.abs(errors), GIVES_WAY_AT)
+        root = np.sqrt(GIVES_WAY_AT * (2 * size - GIVES_WAY_AT))
+        far = (size > GIVES_WAY_AT) & [target.yields for target in self.targets]
+        return np.where(far, np.sign(errors) * root, errors), np.where(far, GIVES_WAY_AT / root, 1)
 
     def slopes(self, scores: Floats, women: int, seed: int, workers: Workers) -> Floats:
         """Of the errors, by (target, parameter), from central differences along orthogonal directions.
@@ -86,8 +92,19 @@ class Problem:
         return (errors[::2] - errors[1::2]).T @ directions / (2 * length)
 
 
-def simulate_whole(scenario: Scenario) -> tuple[Totals, Tallies]:
-    """A cohort in one batch, which gives no standard errors and spares a small run half its time."""
+def _checked_form(path: str, value: Any) -> Any:
+    if isinstance(value, dict) and path not in MIXES:
+        return AgeTable(_bands(tuple(value)), tuple(value.values()))
+    return tuple(value) if isinstance(value, list) else value if isinstance(value, dict) else float(value)
+
+
+@cache
+def _bands(labels: tuple[str, ...]) -> tuple[tuple[int, int], ...]:
+    return tuple(age_band("", label) for label in labels)
+
+
+def simulate_whole(scenario: Scenario, workers: Workers | None = None) -> tuple[Totals, Tallies]:
+    """A run in one batch, which gives no standard errors and spares a small run half its time."""
     sample, tables = plan_sample(scenario), build_tables(scenario)
-    tallies = simulate(tables, sample, Threads(1), batches=1)
+    tallies = simulate(tables, sample, workers or Threads(1), chunk=_CHUNK, batches=1)
     return weigh(scenario, sample, tables, tallies, yardstick(tallies, False)), tallies

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from microsim.calibration.behaviour import rounded
+from microsim.calibration.reference import BORROWED
 from microsim.calibration.targets import MISSED_BEYOND, Target, measure_all
 from microsim.measures.table import standard_error
 from microsim.measures.totals import Totals
@@ -16,6 +17,7 @@ from microsim.scenario import Scenario
 POOR, DOUBTFUL = "The fit is poor:", "Results on unintended pregnancy are doubtful:"
 _HEADLINES = ("tfr", "cpr", "mcpr", "unmet_need", *ABORTION)
 _POOR_ASFR = 3.2  # root mean square error in tolerances: 8 per 1,000 by default
+_POOR_SERIES = 0.15  # births per woman: root mean square error of the TFR over the years
 # Assumed bounds of what populations show.
 PLAUSIBLE = {
     ("median_birth_interval", ALL): (28, 65),
@@ -33,7 +35,8 @@ def assess(
     scenario: Scenario, targets: Sequence[Target], totals: Totals, opponents: Sequence[int | None]
 ) -> dict[str, Any]:
     """The parts of the record that rest on a fresh simulation."""
-    rows = []
+    rows: list[dict[str, Any]] = []
+    borrowed: list[dict[str, Any]] = []
     for target, opponent, found in zip(
         targets,
         opponents,
@@ -41,7 +44,7 @@ def assess(
         strict=True,
     ):
         row = found | {"target": target.value, "tolerance": target.tolerance}
-        rows.append(
+        (borrowed if target.source == BORROWED else rows).append(
             row | {"against": targets[opponent].label} if is_missed(row) and opponent is not None else row
         )
     bounds = {**PLAUSIBLE, **_failure_bounds(scenario, totals)}
@@ -50,7 +53,22 @@ def assess(
         for found, (low, high) in zip(_measured(totals, list(bounds)), bounds.values(), strict=True)
     ]
     quality = "poor" if _serious(rows) else "fair" if any(map(is_missed, rows)) else "good"
-    return {"quality": quality, "targets": rows, "checks": checks}
+    return {"quality": quality, "targets": rows, "borrowed": borrowed, "checks": checks}
+
+
+def assess_series(record: Entry, rows: Sequence[Entry]) -> dict[str, Any]:
+    """The parts of the record that the trend's dated rows add or change."""
+    errors = {
+        name: rounded(own, 3)
+        for name in ("tfr", "asfr")
+        if (own := root_mean_square(error(row) for row in rows if row["indicator"] == name)) is not None
+    }
+    if errors.get("tfr", 0) <= _POOR_SERIES:
+        return {"series_rmse": errors}
+    worst = max((row for row in rows if row["indicator"] == "tfr"), key=lambda row: abs(error(row)))
+    poor = f"{POOR} the trend misses the TFR by {errors['tfr']:.2f} in a typical year."
+    poor += f" At worst, {describe_miss(worst)}."
+    return {"series_rmse": errors, "quality": "poor", "caveats": [*record["caveats"], poor]}
 
 
 def _measured(totals: Totals, rows: list[tuple[str, str]]) -> list[dict[str, Any]]:
@@ -83,7 +101,13 @@ def _failure_bounds(scenario: Scenario, totals: Totals) -> dict[tuple[str, str],
 
 
 def label(row: Entry) -> str:
-    return row["indicator"] if row["group"] == ALL else f"{row['indicator']} {row['group']}"
+    name = row["indicator"] if row["group"] == ALL else f"{row['indicator']} {row['group']}"
+    return f"{name} in {row['year']}" if "year" in row else name
+
+
+def undated(record: Entry) -> list[Entry]:
+    """The targets of the keys. Those with a year are the trend's."""
+    return [row for row in record.get("targets", ()) if "year" not in row]
 
 
 def error(row: Entry) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from microsim.calibration.behaviour import TRADITIONAL, defaults
-from microsim.calibration.parameters import MIX, MOST_WEIGHT, PARAMETERS, Prior
+from microsim.calibration.parameters import MIX, MOST_WEIGHT, OWN_STOPPING, PARAMETERS, STOPPING, Prior
 from microsim.errors import InputError, suggestion
 from microsim.files.text import FilePath
 from microsim.files.toml import read_toml
@@ -26,9 +26,11 @@ class Recipe:
     title: str = ""
     description: str = ""
     source: str = ""  # of the figures
+    trend_source: str = ""  # sentences on whose figures the trend follows
     year: int | None = None  # to which they refer
     seed: int = 1
     caveats: tuple[str, ...] = ()  # repeated as a warning whenever the population is used
+    borrow: bool = True  # figures on women's lives from similar countries, where none is given
     priors: Mapping[str, Prior] = field(default_factory=dict)
     fixed: Mapping[str, float] = field(default_factory=dict)
     set: Mapping[str, Any] = field(default_factory=dict)  # scenario keys
@@ -44,10 +46,11 @@ def read_recipe(recipe: RecipeLike) -> Recipe:
         given = named("the recipe", document)
         texts = {
             name: check(name, given.pop(name, ""), KEYS["title"])
-            for name in ("title", "description", "source")
+            for name in ("title", "description", "source", "trend_source")
         }
         year = whole("year", given.pop("year"), KEYS["years"]) if "year" in given else None
         seed = whole("seed", given.pop("seed", 1), replace(KEYS["seed"], high=10**12))
+        borrow = check("borrow", given.pop("borrow", True), KEYS["trend"])
         caveats = given.pop("caveats", [])
         if not isinstance(caveats, list) or not all(isinstance(text, str) for text in caveats):
             raise problem("caveats", caveats, "give a list of sentences.")
@@ -55,12 +58,13 @@ def read_recipe(recipe: RecipeLike) -> Recipe:
         keys, sources = _keys(given.pop("set", {})), given.pop("sources", {})
         defaults().change(sources=sources)
         for name, value in given.items():
-            known = [*texts, "year", "seed", "caveats", "parameters", "set", "sources"]
+            known = [*texts, "year", "seed", "borrow", "caveats", "parameters", "set", "sources"]
             raise problem(name, value, f"unknown key. {suggestion(name, known)}")
     return Recipe(
         **texts,
         year=year,
         seed=seed,
+        borrow=borrow,
         caveats=tuple(caveats),
         priors=priors,
         fixed=fixed,
@@ -85,7 +89,8 @@ def _keys(table: Any) -> dict[str, Any]:
 
 def _parameters(table: Any) -> tuple[dict[str, Prior], dict[str, float]]:
     weights = {MIX + name: Prior(10, 0, MOST_WEIGHT, 1) for name in (*defaults().methods, TRADITIONAL)}
-    usual, priors, fixed = PARAMETERS | weights, {}, {}
+    stopping = {STOPPING + name: OWN_STOPPING for name in defaults().methods}
+    usual, priors, fixed = PARAMETERS | weights | stopping, {}, {}
     for name, value in _flattened(named("parameters", table), usual).items():
         path = f"parameters.{name}"
         if name not in usual:
@@ -116,7 +121,7 @@ def _flattened(table: dict[str, Any], known: Mapping[str, Prior]) -> dict[str, A
 
 def _allowed(name: str) -> Key:
     high = 0.999 if name in _CHANCES else MOST_WEIGHT if name.startswith(MIX) else _MOST_FACTOR
-    low = 0.01 if name == "abortion_by_age" else 0
+    low = {"abortion_by_age": 0.01, "sex_frequency_decline": -0.1}.get(name, 0)
     return replace(find_key(name) or Key(Form.NUMBER, None, "", "", low, high, Reach.RUN), form=Form.NUMBER)
 
 

@@ -4,11 +4,14 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from microsim.calibration.parameters import PARAMETERS, Prior
+from microsim.calibration.behaviour import first_defaults
+from microsim.calibration.parameters import Prior
 from microsim.calibration.targets import Target, is_measured
 from microsim.errors import InputError
 from microsim.results import Group
 from microsim.scenario import Scenario
+from microsim.scenario.loading import load_resolved
+from microsim.scenario.settings import within
 
 _NAMES = {"indicator": str, "group": str}
 _ROWS: dict[str, dict[str, type]] = {
@@ -39,10 +42,23 @@ def prior_of(row: Mapping[str, Any]) -> Prior:
     return Prior(row["typical"], row["low"], row["high"], row["spread"])
 
 
+def defaults_of(scenario: Scenario) -> Scenario:
+    """What the fit started from. Records of format 1 do not hold it, and all had the same."""
+    if "defaults" not in scenario.fit:
+        return first_defaults()
+    with within(f"{scenario.name}: fit.defaults"):
+        return load_resolved(scenario.fit["defaults"], "defaults")
+
+
 def targets_of(record: Mapping[str, Any]) -> tuple[Target, ...]:
+    """All that the keys were fitted to, borrowed figures included. Dated targets belong to the trend."""
+    return _targets([row for row in (*record["targets"], *record.get("borrowed", ())) if "year" not in row])
+
+
+def _targets(rows: list[Mapping[str, Any]]) -> tuple[Target, ...]:
     return tuple(
         Target(row["indicator"], Group.parse(row["group"]), row["target"], row["tolerance"], row.get("year"))
-        for row in record["targets"]
+        for row in rows
     )
 
 
@@ -79,12 +95,12 @@ def _damaged(record: Mapping[str, Any]) -> str | None:
             and all(_is_row(row, fields) for row in record[part])
         ):
             return part
-    if not all(map(_is_target, targets_of(record))):
+    borrowed = record.get("borrowed", [])
+    if not (isinstance(borrowed, list) and all(_is_row(row, _ROWS["targets"]) for row in borrowed)):
+        return "borrowed"
+    if not all(map(_is_target, _targets([*record["targets"], *borrowed]))):
         return "targets"
     rows = record["parameters"]
-    complete = {row["name"] for row in rows} | record["fixed"].keys() >= PARAMETERS.keys()
-    if not (
-        complete and all(row["low"] < row["typical"] < row["high"] and row["spread"] > 0 for row in rows)
-    ):
+    if not all(row["low"] < row["typical"] < row["high"] and row["spread"] > 0 for row in rows):
         return "parameters"
     return None if all(_is(value, float) for value in record["fixed"].values()) else "fixed"

@@ -91,6 +91,11 @@ def measure(totals: Totals, indicator: str, group: Group | str = EVERYONE) -> Fl
 
 def measure_all(totals: Totals, rows: Iterable[tuple[str, Group | str]]) -> Floats:
     """Each indicator and group, by (row, replicate, period). NaN where it is undefined."""
+    return np.array(measure_each(totals, rows))
+
+
+def measure_each(totals: Totals, rows: Iterable[tuple[str, Group | str]]) -> list[Floats]:
+    """In a calendar run some figures have a period for each year, and others the whole run only."""
 
     @cache
     def aged(ages: tuple[int, int] | None) -> Totals:
@@ -116,4 +121,4 @@ def measure_all(totals: Totals, rows: Iterable[tuple[str, Group | str]]) -> Floa
         return parts(indicator, None)[group.label]
 
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.array([one(indicator, Group.parse(group)) for indicator, group in rows])
+        return [one(indicator, Group.parse(group)) for indicator, group in rows]

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from microsim.calibration.behaviour import defaults
 from microsim.calibration.problem import Problem
-from microsim.calibration.record import prior_of, read_record, targets_of
+from microsim.calibration.record import defaults_of, prior_of, read_record, targets_of
 from microsim.calibration.search import Round, covariance, descend
 from microsim.engine import Progress, Threads, Workers
 from microsim.errors import InputError, caveat
@@ -58,15 +57,18 @@ def draw_changes(
 def fitted_problem(scenario: Scenario) -> tuple[Problem, dict[str, float]]:
     """The problem as it was solved, whatever has been changed since, and the estimates."""
     record = read_record(scenario)
-    given = {**record["given"]}
+    given, usual = {**record["given"]}, defaults_of(scenario)
     for path, value in scenario.settings.items():
-        if path.endswith(".failure_correction") and path.split(".")[1] in defaults().methods:
+        if path.endswith(".failure_correction") and path.split(".")[1] in usual.methods:
             given[path] = plain(value)
     priors = {row["name"]: prior_of(row) for row in record["parameters"]}
-    problem = Problem(targets_of(record), priors, record["fixed"], given)
+    problem = Problem(targets_of(record), priors, record["fixed"], given, usual)
     estimates = {row["name"]: row["estimate"] for row in record["parameters"]}
     with within(f"{scenario.name}: fit"):
-        problem.base.change(problem.keys(estimates))
+        try:
+            problem.base.change(problem.keys(estimates))
+        except KeyError as error:
+            raise InputError(f"its parameters or defaults lack {error}. Calibrate again.") from None
     return problem, estimates
 
 

@@ -44,6 +44,7 @@ from microsim.engine.pieces import CHUNK, simulate
 from microsim.engine.sample import BATCHES, Sample, plan_sample
 from microsim.engine.tables import Tables, build_tables
 from microsim.engine.tallies import Tallies
+from microsim.engine.woman_rates import child_deaths
 from microsim.engine.workers import Progress, Threads, Watched, Workers
 
 __all__ = [
@@ -95,6 +96,7 @@ __all__ = [
     "Workers",
     "build",
     "build_tables",
+    "child_deaths",
     "normalised",
     "plan_sample",
     "record_lives",

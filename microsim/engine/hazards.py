@@ -22,6 +22,11 @@ def cumulative(weights: Floats) -> Floats:
     return running / np.where(running[..., -1:] > 0, running[..., -1:], 1)
 
 
-def stacked(parts: Iterable[Floats | float], axis: int = 4) -> Floats:
-    """Along a new axis, by default the first after the grid's."""
-    return np.stack(np.broadcast_arrays(*parts), axis=axis)
+def stacked(parts: Iterable[Floats | float]) -> Floats:
+    """Along a new axis, the first after the grid's."""
+    arrays = list(parts)
+    shape = np.broadcast(*arrays).shape
+    together = np.empty((*shape[:4], len(arrays), *shape[4:]))
+    for place, part in enumerate(arrays):
+        together[:, :, :, :, place] = part
+    return together

@@ -88,10 +88,11 @@ def _adoption(grid: Grid, plan: Plan, access: Floats) -> Floats:
     )
     if plan is Plan.SHORT_WAIT:
         usual = usual * grid.rate("contraception.adoption_short_wait")
-    by_union = stacked([usual * grid.rate("contraception.adoption_outside_union"), usual])
-    return stacked(
-        [by_union, by_union * grid.rate("contraception.adoption_while_infecundable")[..., None]], -1
+    factors = (
+        grid.rate(f"contraception.adoption_{where}") for where in ("outside_union", "while_infecundable")
     )
+    outside, infecundable = factors
+    return stacked(stacked([own, own * infecundable]) for own in (usual * outside, usual))
 
 
 def failure(grid: Grid) -> Fields:

@@ -10,6 +10,7 @@ from microsim.scenario.rates import Floats
 _MONTHS = tuple(str(month) for month in range(1, TERM + 1))
 _LIFE = {
     "never_in_union": "exposure.never_in_union",
+    "union_on_pregnancy": "exposure.union_on_pregnancy",
     "sex_outside_union": "exposure.sex_outside_union",
     "wait_for_union": "preferences.wait_for_union",
     "desired_children": "preferences.desired_children",

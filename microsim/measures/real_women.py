@@ -1,5 +1,7 @@
 """The real population by single year of age, from tables by age band."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from microsim.engine import END_AGE
@@ -14,13 +16,19 @@ def real_women(scenario: Scenario) -> Floats | None:
     table = scenario.real_women
     if not isinstance(table, YearPath):
         return None if table is None else _by_single_age(table)[None]
+    first, last = scenario.years or (scenario.settings["period"],) * 2
+    first -= scenario.lead_years
+    return _by_year(table, range(first, max(min(last, table.years[-1]), first) + 1))
+
+
+@lru_cache(maxsize=8)
+def _by_year(table: YearPath, years: range) -> Floats:
     counted = np.array(
         [_by_single_age(own, sloping=True) for own in table.values if isinstance(own, AgeTable)]
     )
-    first, last = scenario.years or (scenario.settings["period"],) * 2
-    first -= scenario.lead_years
-    years = range(first, max(min(last, table.years[-1]), first) + 1)
-    return np.array([_in_year(table.years, counted, year) for year in years])
+    women = np.array([_in_year(table.years, counted, year) for year in years])
+    women.flags.writeable = False
+    return women
 
 
 def _by_single_age(table: AgeTable, sloping: bool = False) -> Floats:

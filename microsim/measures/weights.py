@@ -97,22 +97,24 @@ def calendar_weights(
             for year in (-first_age - 1, -first_age)
         ) + np.zeros(1)
 
-    of_baseline = weights.copy()
-    for cohort, first_age in enumerate(sample.first_ages):
-        ages = first_age + np.arange(known)
-        years = np.flatnonzero((ages >= FIRST_AGE) & (ages < END_AGE))
-        if len(years):
-            of_baseline[..., cohort] = matched[:, :, years[-1], ages[years[-1]] - FIRST_AGE, None]
-            of_baseline[:, :, years, cohort] = matched[:, :, years, ages[years] - FIRST_AGE]
-        else:
-            if ages[-1] >= 0:
-                girls = real[-1, ages[-1]] * sample.shares
+    # A cohort has the weight of its nearest known year.
+    first_ages, years = sample.first_ages, np.arange(sample.years)[:, None]
+    seen = first_ages[first_ages + known > FIRST_AGE]
+    nearest = np.clip(np.minimum(years, known - 1), FIRST_AGE - seen, END_AGE - 1 - seen)
+    weights[..., : len(seen)] = matched[:, :, nearest, seen + nearest - FIRST_AGE]
+    of_baseline, is_baseline = weights.copy(), np.array_equal(own.survivors, baseline.survivors)
+    for cohort, first_age in enumerate(first_ages):
+        counted_at = first_age + known - 1
+        if counted_at < FIRST_AGE:
+            if counted_at >= 0:
+                girls = real[-1, counted_at] * sample.shares
             else:
                 girls = born(weights, births, first_age) / 2 * scenario.settings["population.girls_at_birth"]
-            survival = _survival_to_first_month(tables, first_age, ages[-1])
-            of_baseline[..., cohort] = per(girls * survival, sizes[..., cohort])[..., None]
-        weights[..., cohort] = of_baseline[..., cohort]
-        if first_age < 0 <= ages[-1]:
+            survival = _survival_to_first_month(tables, first_age, counted_at)
+            weights[..., cohort] = of_baseline[..., cohort] = per(girls * survival, sizes[..., cohort])[
+                ..., None
+            ]
+        if first_age < 0 <= counted_at and not is_baseline:
             # The real girls are the baseline's. An arm has as many more or fewer as it has surviving births.
             usual = born(of_baseline, baseline.survivors, first_age)
             weights[..., cohort] *= 1 + per(born(weights, own.survivors, first_age) - usual, usual)[..., None]

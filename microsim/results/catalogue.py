@@ -135,7 +135,7 @@ _FERTILITY = (
         "asfr",
         "Live births, by the mother's age.",
         By.AGE,
-        tolerance=Tolerance(2.5, yields=False),
+        tolerance=Tolerance(2.2, 0.022, yields=False),
         high=700,
         title="Births",
         shown_unit=_PER_1000_WOMEN,
@@ -210,7 +210,7 @@ _CONTRACEPTION = (
     _share(
         "ever_used",
         "Women who use a method or have ever used one.",
-        Tolerance(2.5, 0, 1.5),
+        Tolerance(2, 0, 2),
         above_one=True,
         title="Have ever used a method",
         shown_unit=_OF_WOMEN,
@@ -259,7 +259,7 @@ _EPISODES = (
     _share(
         "discontinuation_12m",
         "Episodes of use that end within 12 months, for any reason.",
-        Tolerance(2),
+        Tolerance(1, 0, 2),
         _METHODS,
         above_one=True,
     ),
@@ -387,12 +387,12 @@ _LIVES = (
     ),
     _median_age("median_age_first_sex", "had sex", 0.3, title="Median age at first sex"),
     _median_age("median_age_first_union", "been in a union", 0.3, title="Median age at first union"),
-    _median_age("median_age_at_first_birth", "had a live birth", 0.4),
+    _median_age("median_age_at_first_birth", "had a live birth", 0.3),
     Indicator(
         "median_birth_interval",
         MONTHS,
         "The time since the previous live birth, interpolated as in DHS.",
-        tolerance=Tolerance(1.5),
+        tolerance=Tolerance(0.8),
         high=120,
     ),
     _share(

@@ -8,10 +8,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import polars as pl
+
 from microsim.errors import caveat
 
 FOLDER = Path(__file__).parents[1] / "populations"
 DEFAULTS = FOLDER / "shared" / "defaults.toml"
+FIRST_DEFAULTS = FOLDER / "shared" / "defaults-1.toml"
+RECORDS = FOLDER / "records"
 _SMALL_WORDS = ("the", "and", "of")
 
 
@@ -51,6 +55,16 @@ def standard_name(name: str) -> str:
 def find_shipped(name: str) -> Path | None:
     wanted = standard_name(name)
     return next((FOLDER / f"{own}.toml" for own in shipped_names() if standard_name(own) == wanted), None)
+
+
+def shipped_record(name: str) -> dict[str, list[dict[str, Any]]]:
+    """The tables of a shipped fit's record, by part. They are too long for a file that a person reads."""
+    parts: dict[str, list[dict[str, Any]]] = {}
+    if (path := RECORDS / f"{name}.parquet").exists():
+        for row in pl.read_parquet(path.read_bytes()).iter_rows(named=True):
+            part = parts.setdefault(row.pop("part"), [])
+            part.append({field: value for field, value in row.items() if value is not None})
+    return parts
 
 
 def warn_of_caveats(name: str, fit: Mapping[str, Any]) -> None:

@@ -159,6 +159,9 @@ KEYS: dict[str, Key] = {
     "exposure.pause_in_union": _chance(0.0, "per year", "Chance that sex pauses, as when a partner is away.", _TIME),
     "exposure.pause_outside_union": _chance(0.0, "per year", "The same for a sexually active single woman.", _TIME),
     "exposure.pause_months": Key(Form.RATE, 6.0, "months", "Mean length of a pause.", 1, 600, _TIME),
+    "exposure.union_on_pregnancy": _chance(
+        0.0, "per pregnancy", "Chance that a pregnancy that will go to term brings on her first union.", _TIME
+    ),
     "exposure.dissolution": _chance(0.0, "per year", "Chance that a union ends, widowhood included.", _TIME),
     "exposure.new_union": _chance(0.0, "per year", "Chance of another union after one has ended.", _TIME),
     "preferences.desired_children": Key(

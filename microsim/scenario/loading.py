@@ -2,16 +2,17 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from microsim.errors import InputError, caveat, suggestion
 from microsim.files.toml import read_toml
 from microsim.limits import MAX_BASE_DEPTH
-from microsim.scenario.catalogue import find_shipped, shipped_names, warn_of_caveats
+from microsim.scenario.catalogue import find_shipped, shipped_names, shipped_record, warn_of_caveats
 from microsim.scenario.consistency import check_scenario
-from microsim.scenario.scenario import FORMAT_VERSION, Scenario, check_format, lay_over
 from microsim.scenario.services import with_service_statistics
+from microsim.scenario.scenario import FORMAT_VERSION, Scenario, check_format, lay_over, values_of
 from microsim.scenario.settings import method_names, read_settings, within
 from microsim.scenario.values import named, problem
 
@@ -113,7 +114,13 @@ def _from_name(name: str, folder: Path, chain: tuple[Path, ...], population: Pat
     document = read_toml(path)
     if not document:
         raise InputError(f'{path}: the file sets nothing. Write at least a base, as in base = "textbook".')
-    return _from_document(document, str(path) if path is local else path.stem, path.parent, chain, population)
+    if path is local:
+        return _from_document(document, str(path), path.parent, chain, population)
+    scenario = _from_document(document, path.stem, path.parent, chain, population)
+    if tables := shipped_record(path.stem):
+        started_from = values_of(_from_name(document["base"], path.parent, chain))
+        return replace(scenario, fit={**scenario.fit, **tables, "defaults": started_from})
+    return scenario
 
 
 def _from_document(

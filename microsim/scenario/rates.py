@@ -18,8 +18,8 @@ class AgeTable:
     values: tuple[float, ...]
 
     def at(self, ages: Integers) -> Floats:
-        band = np.searchsorted([first for first, _ in self.bands], ages, side="right") - 1
-        return np.asarray(self.values)[np.maximum(band, 0)]
+        band = np.array([first for first, _ in self.bands[1:]]).searchsorted(ages, side="right")
+        return np.array(self.values)[band]
 
     def plain(self) -> dict[str, float]:
         return {
@@ -36,11 +36,12 @@ class YearPath:
     values: tuple[float | AgeTable, ...]
 
     def at(self, years: Integers, ages: Integers) -> Floats:
-        knots = np.array(
-            [np.broadcast_to(rate_at(value, years, ages), (1, len(ages)))[0] for value in self.values]
-        )
-        knots = knots[:, :1] if (knots == knots[:, :1]).all() else knots
-        return np.stack([np.interp(years, self.years, by_year) for by_year in knots.T], axis=1)
+        if all(isinstance(value, float) for value in self.values):
+            return np.interp(years, self.years, np.array(self.values))[:, None]
+        knots = np.empty((len(ages), len(self.years)))
+        for place, value in enumerate(self.values):
+            knots[:, place] = rate_at(value, years, ages)
+        return np.array([np.interp(years, self.years, by_year) for by_year in knots]).T
 
     def plain(self) -> dict[str, Any]:
         return {str(year): plain(value) for year, value in zip(self.years, self.values, strict=True)}
@@ -58,6 +59,8 @@ def rate_at(rate: Rate, years: Integers, ages: Integers) -> Floats | float:
 
 def tables_within(value: Any) -> list[AgeTable | YearPath]:
     """Every age table and path inside a checked value."""
+    if isinstance(value, float):
+        return []
     if isinstance(value, AgeTable):
         return [value]
     if isinstance(value, YearPath):

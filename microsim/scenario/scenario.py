@@ -86,6 +86,11 @@ class Scenario(Description):
         write_text(path, self.to_toml())
 
 
+def values_of(scenario: Scenario) -> dict[str, Any]:
+    """Its keys alone, as `load_resolved` takes them."""
+    return nested(plain(dict(scenario.settings)))
+
+
 def lay_over(under: Scenario, document: Mapping[str, Any], name: str) -> Scenario:
     """`under` with a file's keys, or a user's changes, on top. The result has yet to be checked as a whole."""
     given = named("the scenario", document)

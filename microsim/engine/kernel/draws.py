@@ -61,6 +61,7 @@ class Purpose(IntEnum):
     ABSTINENCE_RANK = 44
     SAME_METHOD = 45
     SOURCE = 46
+    UNION_ON_PREGNANCY = 47
 
 
 _PURPOSES = 64

@@ -2,10 +2,10 @@
 
 from microsim.engine.kernel.book import note, rise
 from microsim.engine.kernel.compiler import step
-from microsim.engine.kernel.draws import Purpose, clock
-from microsim.engine.kernel.records import Book, Fertility, Rates, Schedule, Traits, Woman
+from microsim.engine.kernel.draws import Purpose, clock, uniform
+from microsim.engine.kernel.records import Book, Fertility, Life, Rates, Schedule, Traits, Woman
 from microsim.engine.kernel.schedule import month_of
-from microsim.engine.layout import FOREVER, NEW_UNION_MONTHS, Event, Hazard, Lived
+from microsim.engine.layout import FOREVER, NEW_UNION_MONTHS, Event, Hazard, Lived, Outcome
 
 _AFRESH = -1  # in place of a month: a relationship has begun or ended, and with it any pause
 
@@ -26,6 +26,13 @@ def change_union(her: Woman, rates: Rates, schedule: Schedule, book: Book, month
     wait = clock(her, Purpose.UNION, 2 * her.unions - her.in_union)
     her.union_change = month_of(rates, schedule, her, hazard, month + 1, wait)
     note(book, month, Event.UNION, int(her.in_union), 0)
+
+
+@step
+def pregnancy_brings_union(her: Woman, life: Life) -> bool:
+    """For a woman who has just conceived. Those who never enter a union stay single."""
+    may = (her.unions == 0) & (her.union_change != FOREVER) & (her.outcome == Outcome.BIRTH)
+    return may and uniform(her, Purpose.UNION_ON_PREGNANCY, her.pregnancies) < life.union_on_pregnancy
 
 
 @step

@@ -5,7 +5,14 @@ from microsim.engine.kernel.book import at, close_episode, count, note, rise, sp
 from microsim.engine.kernel.children import lose_children, postpartum_use_until
 from microsim.engine.kernel.compiler import step
 from microsim.engine.kernel.contraception import choose, review_method, start, wind_method_clock, would_start
-from microsim.engine.kernel.exposure import change_pause, change_union, fecundity, is_active, update_exposure
+from microsim.engine.kernel.exposure import (
+    change_pause,
+    change_union,
+    fecundity,
+    is_active,
+    pregnancy_brings_union,
+    update_exposure,
+)
 from microsim.engine.kernel.pregnancy import conceive, end_pregnancy
 from microsim.engine.kernel.records import Book, Cell, Rates, Schedule, Traits, Woman
 from microsim.engine.kernel.schedule import postpartum_until, rates_index, rates_until, status_offset
@@ -49,6 +56,8 @@ def live(her: Woman, rates: Rates, schedule: Schedule, traits: Traits, book: Boo
             month, conceives = _use(her, rates, cell, book, month, until)
         if conceives:
             conceive(her, rates.fertility[cell.fertility], book, month - 1)
+            if month < her.end and pregnancy_brings_union(her, rates.life[cell.life]):
+                change_union(her, rates, schedule, book, month)
             month = _be_pregnant(her, book, month)
             if her.pregnancy_end < her.end:
                 cell = rates.cells[at(rates_index(schedule, her, her.pregnancy_end) + status)]

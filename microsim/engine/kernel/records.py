@@ -62,6 +62,7 @@ class Life:
     first_sex: float
     stopping_age: float
     never_in_union: float
+    union_on_pregnancy: float
     sex_outside_union: float
     wait_for_union: float
     never_use: float

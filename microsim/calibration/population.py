@@ -1,0 +1,68 @@
+"""Fit one population: its keys to the figures of one year, and then its trend to those of all years."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from microsim.calibration import cohort, series
+from microsim.calibration.figures import Figures
+from microsim.calibration.quality import assess_series
+from microsim.calibration.recipe import Recipe
+from microsim.calibration.reference import BORROWED, at_year, borrowed, projected_from, reference_year
+from microsim.calibration.search import SEEDS_PER_ROUND
+from microsim.calibration.series import search
+from microsim.calibration.series.aims import with_projected_use
+from microsim.calibration.series.paths import KNOT_YEARS
+from microsim.calibration.targets import Target
+from microsim.engine import Progress, Threads, Workers
+from microsim.scenario import Scenario
+from microsim.scenario.keys import KEYS
+
+_SEEDS_PER_FIT = 100 * SEEDS_PER_ROUND  # so that no fit uses the small seeds that runs do
+
+
+def of_one_year(figures: Figures, recipe: Recipe) -> tuple[Figures, Figures, Sequence[Target]]:
+    """The figures with projected ones added, those of the reference year, and those that it borrows."""
+    own = figures
+    if figures.is_series:
+        year = recipe.year or reference_year(figures)
+        figures = with_projected_use(figures, year)
+        own = at_year(figures, year)
+    return figures, own, borrowed(own) if recipe.borrow else []
+
+
+def fit_population(
+    figures: Figures, recipe: Recipe, workers: Workers | None = None, progress: Progress | None = None
+) -> Scenario:
+    """The fitted scenario, with its record in `fit`."""
+    workers, seed = workers or Threads(1), _SEEDS_PER_FIT * (recipe.seed + 1)
+    before = len(cohort.ROUNDS) + 1
+    steps = before + figures.is_series * len(search.ROUNDS)
+    report = progress or (lambda done, total: None)
+    figures, own, lent = of_one_year(figures, recipe)
+    scenario = cohort.fit_keys(own, lent, recipe, seed, workers, lambda done: report(done, steps))
+    if figures.is_series:
+        assert own.year
+        held = [*recipe.set, *(name for name in recipe.fixed if name in KEYS)]
+        trend, rows = series.add_trend(
+            scenario, figures, lent, held, own.year, seed + _SEEDS_PER_FIT // 2, workers,
+            lambda done: report(before + done, steps),
+        )  # fmt: skip
+        given = [row for row in rows if row.get("source") != BORROWED]
+        record = {**scenario.fit, **assess_series(scenario.fit, given)}
+        # Yearly rates by age would make up most of a stored run's scenario.
+        every_fifth = len({row["year"] for row in given if row["indicator"] == "asfr"}) > 30
+        kept = [
+            row
+            for row in given
+            if not (every_fifth and row["indicator"] == "asfr" and row["year"] % KNOT_YEARS)
+        ]
+        record["targets"] = [*record["targets"], *kept]
+        if forecast := projected_from(figures):
+            record["projected_from"] = forecast
+        last = max(row["year"] for row in rows) if rows else own.year
+        source = recipe.trend_source or (
+            f"The baseline follows the figures of {record['source']} up to {last}, and behaviour then stays as it is."
+        )
+        scenario = replace(scenario, trend=replace(trend, source=source), fit=record)
+    report(steps, steps)
+    return scenario
