@@ -1,86 +1,78 @@
 """Fit the shipped populations and write them to microsim/populations/.
 
-    python calibration/ship.py [NAME ...] [--threads N | --scheduler ADDRESS] [--work FOLDER]
+    python -m calibration.ship [NAME ...]
 
-Finished fits are kept in the work folder, so a batch that is stopped resumes. Run catalogue.py afterwards.
+Finished fits are kept in build/fits, so a batch that is stopped resumes. README.md says what to run afterwards.
 """
 
 import argparse
-import json
-import re
-from dataclasses import replace
-from pathlib import Path
-from typing import Any
+import io
 
+import polars as pl
+
+from calibration.batch import WORK, fit_all, job
 from microsim.calibration.behaviour import defaults
-from microsim.calibration.figures import Figures
-from microsim.calibration.jobs import calibrate_many, gather
-from microsim.calibration.recipe import Recipe, read_recipe
-from microsim.engine import workers_for
-from microsim.files.atomic import write_text
-from microsim.report.terminal import progress_bar
-from microsim.scenario import Scenario
-from microsim.scenario.catalogue import DEFAULTS, FOLDER, countries
+from microsim.calibration.overview import INDEX, overview
+from microsim.errors import held_caveats
+from microsim.files.atomic import atomic_path, write_text
+from microsim.scenario import Scenario, load
+from microsim.scenario.annotated import assignment, trend_toml
+from microsim.scenario.catalogue import DEFAULTS, FOLDER, RECORDS, countries, shipped_names
 from microsim.scenario.scenario import source_of
 
-HERE = Path(__file__).parent
-NO_SURVEY = "No data: the publishers name no survey behind this country's figures on contraception."
-
-
-def job(name: str) -> tuple[Figures, Recipe]:
-    (figures,) = gather(HERE / "figures" / f"{name}.csv")
-    if name not in countries():
-        return figures, read_recipe(HERE / f"{name}.toml")
-    recipe, country = read_recipe(HERE / "countries.toml"), countries()[name]
-    return figures, replace(
-        recipe,
-        title=country["title"],
-        description=f"{country['title']} in {recipe.year}, fitted to published estimates.",
-        caveats=(NO_SURVEY,) if country["has_survey"] == "no" else (),
-    )
-
-
-def inline(value: Any) -> str:
-    if isinstance(value, dict):
-        return f"{{ {', '.join(assignment(*pair) for pair in value.items())} }}" if value else "{}"
-    if isinstance(value, list) and value and isinstance(value[0], dict):
-        return "[\n" + "".join(f"  {inline(row)},\n" for row in value) + "]"
-    return json.dumps(value, ensure_ascii=False)
-
-
-def assignment(name: str, value: Any) -> str:
-    key = name if re.fullmatch(r"[\w-]+", name) else f'"{name}"'
-    return f"{key} = {inline(value)}"
+# A run over calendar years shares its women among some 85 cohorts, and a year's TFR should be good to 0.03.
+WOMEN = 250_000
+_TABLES = ("targets", "borrowed", "checks", "parameters")
 
 
 def compact(scenario: Scenario) -> str:
-    """Only what differs from the shared defaults, with each row of the record on one line."""
+    """Only what differs from the shared defaults, and the record without its tables."""
     usual = defaults()
     own = [path for path, value in scenario.settings.items() if value != usual.settings.get(path)]
     lines = ["# Written by calibration/ship.py.", f'base = "{DEFAULTS.relative_to(FOLDER).as_posix()}"']
-    lines += [f"{path} = {inline(scenario[path])}" for path in sorted(own, key=lambda path: "." in path)]
+    for path in sorted(own, key=lambda path: "." in path):
+        lines.append(path + assignment("key", scenario[path]).removeprefix("key"))
     sources = {
         path: text for path, text in scenario.sources.items() if text != source_of(usual.sources, path)
     }
-    record = {name: part for name, part in scenario.fit.items() if name != "inputs"}
+    record = {
+        name: part for name, part in scenario.fit.items() if name not in (*_TABLES, "inputs", "defaults")
+    }
+    if scenario.trend:
+        lines.append(trend_toml(scenario).rstrip())
+        record["fertility_source"] = "UN estimate"
     for section, table in (("sources", sources), ("fit", record)):
         lines += ["", f"[{section}]", *(assignment(*pair) for pair in table.items())]
     return "\n".join(lines) + "\n"
 
 
+def write_parquet(frame: pl.DataFrame, path: object) -> None:
+    content = io.BytesIO()
+    frame.write_parquet(content, statistics=False, compression_level=19)
+    with atomic_path(str(path)) as scratch:
+        scratch.write_bytes(content.getvalue())
+
+
+def ship(scenario: Scenario) -> None:
+    rows = [{"part": part, **row} for part in _TABLES for row in scenario.fit[part]]
+    write_parquet(pl.DataFrame(rows, infer_schema_length=None), RECORDS / f"{scenario.name}.parquet")
+    sized = scenario.change(women=WOMEN) if scenario.trend else scenario
+    write_text(FOLDER / f"{scenario.name}.toml", compact(sized))
+
+
+def write_index() -> None:
+    with held_caveats():
+        write_parquet(overview((own.name, own.title, own.fit) for own in map(load, shipped_names())), INDEX)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="Fit the shipped populations.")
     parser.add_argument("names", nargs="*", help="by default, all")
-    parser.add_argument("--threads", type=int)
-    parser.add_argument("--scheduler")
-    parser.add_argument("--work", type=Path, default=Path("build/fits"))
-    options = parser.parse_args()
-    names = options.names or sorted(path.stem for path in (HERE / "figures").glob("*.csv"))
-    with workers_for(options.threads, options.scheduler) as workers, progress_bar("Fitting") as progress:
-        fits = calibrate_many([job(name) for name in names], options.work, workers, progress)
-    for name, fit in zip(names, fits, strict=True):
-        write_text(FOLDER / f"{name}.toml", compact(fit.scenario))
-        print(name, fit.quality, *fit.warnings)
+    names = parser.parse_args().names or [*countries(), "kazakhstan-1995"]
+    for fit in fit_all([job(name) for name in names], WORK / "fits"):
+        ship(fit.scenario)
+        print(fit.scenario.name, fit.quality, *fit.warnings)
+    write_index()
 
 
 if __name__ == "__main__":

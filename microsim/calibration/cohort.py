@@ -146,6 +146,8 @@ def _sources(figures: Figures, recipe: Recipe, fitted: Mapping[str, Any]) -> dic
         (read_settings(recipe.set), "Set in the recipe"),
     ):
         own |= {path: source_of(recipe.sources, path) or fallback for path in paths}
+    if "abortion.unsafe" in own and "abortion.unsafe" not in {**figures.given, **recipe.set}:
+        own["abortion.unsafe"] = "Assumption, for a population with low maternal mortality"
     if "deaths.women" in figures.given and "deaths.women" not in recipe.set:
         own["deaths.women"] += ", less the maternal deaths that are simulated"
     return {**usual, **own}

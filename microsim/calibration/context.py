@@ -42,6 +42,8 @@ _LEAST_LEFT = 0.25  # of a death rate, where two sources disagree so much that m
 _BIRTH_RISK = "deaths.per_100k_births"
 _ABORTION_RISKS = ("deaths.per_100k_safe_abortions", "deaths.per_100k_unsafe_abortions")
 _MOST_FROM_ABORTION = 0.3  # of maternal deaths, where the risks of abortion are only defaults; an assumption
+# An assumption for where no share is given: if few mothers die, few abortions are unsafe.
+_LOW_RATIO, _UNSAFE_IF_LOW = 25, 0.1
 _RATIO_RANGE = (1, 10_000)
 
 
@@ -127,6 +129,8 @@ def as_scenario_keys(given: Mapping[str, Any]) -> dict[str, Any]:
     """The context that a scenario can take. Until `maternal_risks` has its say, births bear the whole ratio."""
     keys = dict(given)
     if MORTALITY_RATIO in keys:
+        if keys[MORTALITY_RATIO] < _LOW_RATIO:
+            keys.setdefault("abortion.unsafe", _UNSAFE_IF_LOW)
         keys.setdefault(_BIRTH_RISK, keys.pop(MORTALITY_RATIO))
     return keys
 
@@ -163,6 +167,8 @@ def notes_on_missing(given: Mapping[str, Any]) -> list[str]:
     if MORTALITY_RATIO in given and _BIRTH_RISK in given:
         notes.append(f"{MORTALITY_RATIO} was not used, since the risk of a birth is given too.")
     risks = (_BIRTH_RISK, "deaths.per_100k_unsafe_abortions", "abortion.unsafe")
-    if missing := [path for path in risks if path not in as_scenario_keys(given)]:
+    if missing := [
+        path for path in risks if path not in given and (path != _BIRTH_RISK or MORTALITY_RATIO not in given)
+    ]:
         notes.append(f"Unsafe abortions or maternal deaths rest on default values of {', '.join(missing)}.")
     return notes

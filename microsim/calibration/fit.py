@@ -10,12 +10,14 @@ import polars as pl
 from microsim.calibration.quality import (
     DOUBTFUL,
     POOR,
+    POOR_TREND,
     describe_miss,
     error,
     is_missed,
     is_plausible,
     label,
     root_mean_square,
+    undated,
 )
 from microsim.calibration.record import prior_of, read_record
 from microsim.files.text import FilePath
@@ -86,13 +88,13 @@ class Fit:
 
     @property
     def asfr_rmse(self) -> float | None:
-        return root_mean_square(error(row) for row in self.record["targets"] if row["indicator"] == "asfr")
+        return root_mean_square(error(row) for row in undated(self.record) if row["indicator"] == "asfr")
 
     @property
     def warnings(self) -> list[str]:
         """Targets in conflict or missed, and figures out of their plausible range."""
         found = [f"Targets conflict: {conflict}" for conflict in self.record["conflicts"]]
-        if missed := [describe_miss(row) for row in self.record["targets"] if is_missed(row)]:
+        if missed := [describe_miss(row) for row in undated(self.record) if is_missed(row)]:
             found.append(f"Targets missed: {'; '.join(missed)}.")
         odd = [
             f"{label(row)} is {format(row['value'], '.3g') if 'value' in row else 'undefined'}, "
@@ -100,6 +102,7 @@ class Fit:
             for row in self.record["checks"]
             if not is_plausible(row)
         ]
+        found += [text for text in self.record["caveats"] if text.startswith(POOR_TREND)]
         return [*found, f"Checks not met: {'; '.join(odd)}."] if odd else found
 
     @property

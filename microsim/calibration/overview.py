@@ -1,14 +1,14 @@
 """Many populations in one table, with how well each fits."""
 
-import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import polars as pl
 
-from microsim.calibration.quality import ABORTION, error, label, root_mean_square
-from microsim.scenario.catalogue import FOLDER, countries, shipped_names
+from microsim.calibration.quality import ABORTION, error, label, root_mean_square, undated
+from microsim.scenario.catalogue import RECORDS, countries
 
+INDEX = RECORDS / "_index.parquet"  # written by calibration/ship.py
 _TEXTS = dict.fromkeys(("name", "title", "code"), pl.String)
 _NUMBERS = dict.fromkeys(("tfr", "cpr", "asfr_rmse", "tfr_error", "cpr_error"), pl.Float64)
 _SCHEMA = pl.Schema({**_TEXTS, "year": pl.Int64, "quality": pl.String, **_NUMBERS, "lacks": pl.String})
@@ -16,10 +16,7 @@ _SCHEMA = pl.Schema({**_TEXTS, "year": pl.Int64, "quality": pl.String, **_NUMBER
 
 def list_populations() -> pl.DataFrame:
     """Every shipped population, with its simulated TFR and prevalence, and their errors from its targets."""
-    documents = {
-        name: tomllib.loads((FOLDER / f"{name}.toml").read_text("utf-8")) for name in shipped_names()
-    }
-    return overview((name, own["title"], own.get("fit", {})) for name, own in documents.items())
+    return pl.read_parquet(INDEX.read_bytes())
 
 
 def overview(fits: Iterable[tuple[str, str, Mapping[str, Any]]]) -> pl.DataFrame:
@@ -28,10 +25,10 @@ def overview(fits: Iterable[tuple[str, str, Mapping[str, Any]]]) -> pl.DataFrame
 
 
 def _row(name: str, title: str, record: Mapping[str, Any]) -> dict[str, Any]:
-    country, targets = countries().get(name, {}), {label(row): row for row in record.get("targets", ())}
+    country, targets = countries().get(name, {}), {label(row): row for row in undated(record)}
     lacks = {
         "survey": country.get("has_survey") == "no",
-        "abortion figure": targets and not any(row["indicator"] in ABORTION for row in targets.values()),
+        "abortion figure": targets and not any(row["indicator"] in ABORTION for row in record["targets"]),
     }
     row = {
         "name": name,

@@ -15,6 +15,7 @@ from microsim.results import ABORTION, ALL
 from microsim.scenario import Scenario
 
 POOR, DOUBTFUL = "The fit is poor:", "Results on unintended pregnancy are doubtful:"
+POOR_TREND = f"{POOR} the trend"
 _HEADLINES = ("tfr", "cpr", "mcpr", "unmet_need", *ABORTION)
 _POOR_ASFR = 3.2  # root mean square error in tolerances: 8 per 1,000 by default
 _POOR_SERIES = 0.15  # births per woman: root mean square error of the TFR over the years
@@ -66,7 +67,7 @@ def assess_series(record: Entry, rows: Sequence[Entry]) -> dict[str, Any]:
     if errors.get("tfr", 0) <= _POOR_SERIES:
         return {"series_rmse": errors}
     worst = max((row for row in rows if row["indicator"] == "tfr"), key=lambda row: abs(error(row)))
-    poor = f"{POOR} the trend misses the TFR by {errors['tfr']:.2f} in a typical year."
+    poor = f"{POOR_TREND} misses the TFR by {errors['tfr']:.2f} in a typical year."
     poor += f" At worst, {describe_miss(worst)}."
     return {"series_rmse": errors, "quality": "poor", "caveats": [*record["caveats"], poor]}
 

@@ -40,11 +40,6 @@ class Grid:
         self.groups = list(scenario.groups)
         self._layers = layers
         self._changes = changes
-        # Every other key is as the scenario gives it, which spares a small run much of its time.
-        self._varying = {*trend.shifts}.union(*own, *({*change.set, *change.scale} for change in changes))
-        self._varying |= {*filter(None, map(rival, self._varying))}
-        if len(layers) > 1 and changes:
-            self._varying |= settings.keys() - scenario.settings.keys()
         # Dates count from the birth of the oldest woman whom a run or a survey can meet.
         self.origin = 12 * (scenario.years[0] - scenario.lead_years - END_AGE) if scenario.years else 0
         self.dates, self.ages = self._edges(12 * scenario.years[1] + 12 if scenario.years else 1)
@@ -127,7 +122,7 @@ class Grid:
         return np.concatenate(np.broadcast_arrays(*map(self._rates, (first, *others))))
 
     def _resolve(self, path: str, parts: Callable[[Any], list[Rate]], absent: Any = 0.0) -> Floats:
-        if path not in self._varying:
+        if not self._changes and not self.groups and path not in self._shifts[0]:  # a fit's many small runs
             return self._rates(parts(self._layers[0].get(path, absent)))
         value = self._shifted([path], self.baseline(lambda layer: parts(layer.get(path, absent))))
         for place, (change, strength) in enumerate(zip(self._changes, self._strengths, strict=True)):

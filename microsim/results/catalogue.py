@@ -162,7 +162,7 @@ _FERTILITY = (
     _rate(
         "unintended_pregnancy_rate",
         "Mistimed and unwanted pregnancies that ended, miscarriages included.",
-        tolerance=Tolerance(1, 0.15, 1.5),
+        tolerance=Tolerance(1, 0.06, 1.5),
         high=600,
         title="Unintended pregnancies",
         shown_unit=_PER_1000_WOMEN,

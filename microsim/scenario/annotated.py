@@ -18,13 +18,17 @@ NO_SOURCE = "Assumption"
 def inline(value: Any) -> str:
     """A plain value as TOML on one line."""
     if isinstance(value, Mapping):
-        pairs = ", ".join(f"{_name(name)} = {inline(item)}" for name, item in value.items())
+        pairs = ", ".join(assignment(*pair) for pair in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(inline, value))}]"
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         value = int(value)
     return tomli_w.dumps({"value": value}).removeprefix("value = ").rstrip("\n")
+
+
+def assignment(name: str, value: Any) -> str:
+    return f"{_name(name)} = {inline(value)}"
 
 
 def _name(name: str) -> str:
@@ -55,7 +59,7 @@ def annotated_toml(scenario: Scenario) -> str:
     rest = {name: table for name, table in document.items() if name in ("groups", "policy", "sources", "fit")}
     # Short policies would be written as one top-level line, which cannot follow a section.
     policies = [
-        "\n[[policy]]\n" + "".join(f"{_name(key)} = {inline(value)}\n" for key, value in policy.items())
+        "\n[[policy]]\n" + "".join(assignment(key, value) + "\n" for key, value in policy.items())
         for policy in rest.pop("policy", [])
     ]
     return (
@@ -75,7 +79,6 @@ def trend_toml(scenario: Scenario) -> str:
     tables = {f".{name}": part for name, part in parts.items() if isinstance(part, dict)}
     own = {name: part for name, part in parts.items() if not isinstance(part, dict)}
     return "".join(
-        f"\n[layers.trend{section}]\n"
-        + "".join(f"{_name(key)} = {inline(item)}\n" for key, item in table.items())
+        f"\n[layers.trend{section}]\n" + "".join(assignment(key, item) + "\n" for key, item in table.items())
         for section, table in {"": own, **tables}.items()
     )

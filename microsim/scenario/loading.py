@@ -11,8 +11,8 @@ from microsim.files.toml import read_toml
 from microsim.limits import MAX_BASE_DEPTH
 from microsim.scenario.catalogue import find_shipped, shipped_names, shipped_record, warn_of_caveats
 from microsim.scenario.consistency import check_scenario
-from microsim.scenario.services import with_service_statistics
 from microsim.scenario.scenario import FORMAT_VERSION, Scenario, check_format, lay_over, values_of
+from microsim.scenario.services import with_service_statistics
 from microsim.scenario.settings import method_names, read_settings, within
 from microsim.scenario.values import named, problem
 
