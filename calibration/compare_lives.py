@@ -126,9 +126,8 @@ def main() -> None:
         write_text(RESULTS / f"lives{'-left-out' * options.left_out}.csv", results.write_csv())
     ratios = against_the_guess(results)
     print(summary(results))
-    print(
-        f"Our error over the guess's: geometric mean {statistics.geometric_mean(ratios):.2f}, largest {max(ratios):.2f}."
-    )
+    mean = statistics.geometric_mean(ratios)
+    print(f"Our error over the guess's: geometric mean {mean:.2f}, largest {max(ratios):.2f}.")
 
 
 if __name__ == "__main__":

@@ -76,9 +76,9 @@ class Description:
     def first_counted(self) -> int | None:
         """The earliest year whose real women are known. A population is projected forwards only."""
         women = self.real_women
-        return (
-            women.years[0] if isinstance(women, YearPath) else women and self.settings.get("population.year")
-        )
+        if isinstance(women, YearPath):
+            return women.years[0]
+        return self.settings.get("population.year") if women else None
 
     @property
     def lead_years(self) -> int:
