@@ -22,7 +22,6 @@ from microsim.calibration.parameters import OWN_STOPPING, PARAMETERS, STOPPING
 from microsim.calibration.problem import Problem, simulate_whole
 from microsim.calibration.quality import assess, caveats_of
 from microsim.calibration.recipe import Recipe
-from microsim.calibration.reference import for_a_cohort
 from microsim.calibration.search import ROUNDS, Solution, solve
 from microsim.calibration.targets import Target
 from microsim.engine import Workers
@@ -51,7 +50,7 @@ def pose(figures: Figures, recipe: Recipe, borrowed: Sequence[Target] = ()) -> P
         if own.indicator == "discontinuation_12m" and own.group.category
     }
     priors = {**PARAMETERS, **stopping, **mix_priors(figures.targets), **recipe.priors}
-    targets = (*figures.targets, *map(for_a_cohort, borrowed))
+    targets = (*figures.targets, *borrowed)
     typical = {name: float(prior.typical) for name, prior in priors.items()} | dict(recipe.fixed)
     whole = Problem(targets, priors, {}, {**as_scenario_keys(figures.given), **recipe.set})
     usual = whole.keys(typical)

@@ -55,8 +55,8 @@ PARAMETERS: dict[str, Prior] = {
     "sex_frequency_young": Prior(1, 0.3, 2.2, 0.4, "A further factor on it under 20."),
     "sterility_early": Prior(1.5, 0.3, 12, 0.9, "Factor on the hazard of becoming sterile under 35."),
     "sterility_late": Prior(1, 0.1, 2.5, 0.6, "The same from 40. At 35-39 the two act in equal parts."),
-    "biology.infecundable_after_birth": Prior(8, 1.5, 22, 0.7),
-    "biology.abstinence_after_birth": Prior(3.2, 1, 22, 0.8),
+    "biology.infecundable_after_birth": Prior(7.5, 0.5, 26, 0.8),
+    "biology.abstinence_after_birth": Prior(3, 0.3, 24, 0.8),
     "preferences.desired_children": Prior(3.2, 0.5, 13, 0.9),
     "preferences.desired_children_spread": Prior(0.35, 0.1, 0.8, 0.6),
     "preferences.ideal_factor": Prior(1, 0.4, 2.4, 0.35),
@@ -69,8 +69,8 @@ PARAMETERS: dict[str, Prior] = {
     "preferences.wait_for_union": Prior(0.8, 0.1, 1, 0.9),
     "preferences.stopping_age": Prior(40, 27, 60, 0.8),
     "preferences.stopping_age_spread": Prior(0.17, 0.05, 0.4, 0.6),
-    "preferences.undecided.later": Prior(0.18, 0, 0.9, 1.2),
-    "preferences.undecided.never": Prior(0.06, 0, 0.8, 1.1),
+    "preferences.undecided.later": Prior(0.22, 0, 0.9, 1.2),
+    "preferences.undecided.never": Prior(0.1, 0, 0.8, 1.1),
     "abortion_unwanted": Prior(
         0.5, 0, 0.98, 0.9, "Chance of seeking abortion of an unwanted pregnancy at 30."
     ),
@@ -89,6 +89,7 @@ PARAMETERS: dict[str, Prior] = {
     "contraception.adoption_while_infecundable": Prior(0.5, 0.05, 1.5, 0.6),
     "contraception.adoption_first_time": Prior(0.45, 0.01, 2, 0.9),
     "contraception.adoption_short_wait": Prior(0.25, 0, 1.2, 1.3),
+    "contraception.use_while_undecided": Prior(0.35, 0, 1, 1.3),
     "contraception.never_use": Prior(0.08, 0, 0.85, 1.3),
     "biology.sterility_noticed_after": Prior(60, 6, 180, 0.7),
     "failure_level": Prior(0.85, 0.15, 3, 0.7, "Factor on every method's hazard of failure."),
@@ -98,4 +99,4 @@ PARAMETERS: dict[str, Prior] = {
     "traditional_limiting": Prior(1, 0.1, 8, 0.8, "`limiting_weight` of the traditional methods."),
 }
 # For a method that has a figure of its own.
-OWN_STOPPING = Prior(1, 0.05, 5, 0.6, "Factor on this method's hazard of stopping.")
+OWN_STOPPING = Prior(1, 0.02, 6, 0.9, "Factor on this method's hazard of stopping.")

@@ -7,7 +7,14 @@ from microsim.calibration import cohort, series
 from microsim.calibration.figures import Figures
 from microsim.calibration.quality import assess_series
 from microsim.calibration.recipe import Recipe
-from microsim.calibration.reference import BORROWED, at_year, borrowed, projected_from, reference_year
+from microsim.calibration.reference import (
+    BORROWED,
+    at_year,
+    borrowed,
+    for_a_cohort,
+    projected_from,
+    reference_year,
+)
 from microsim.calibration.search import SEEDS_PER_ROUND
 from microsim.calibration.series import search
 from microsim.calibration.series.aims import with_projected_use
@@ -39,7 +46,9 @@ def fit_population(
     steps = before + figures.is_series * len(search.ROUNDS)
     report = progress or (lambda done, total: None)
     figures, own, lent = of_one_year(figures, recipe)
-    scenario = cohort.fit_keys(own, lent, recipe, seed, workers, lambda done: report(done, steps))
+    scenario = cohort.fit_keys(
+        own, for_a_cohort(lent, figures.is_series), recipe, seed, workers, lambda done: report(done, steps)
+    )
     if figures.is_series:
         assert own.year
         held = [*recipe.set, *(name for name in recipe.fixed if name in KEYS)]

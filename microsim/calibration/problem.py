@@ -43,6 +43,11 @@ class Problem:
     def tolerances(self) -> Floats:
         return np.array([target.tolerance for target in self.targets])
 
+    @cached_property
+    def _if_undefined(self) -> Floats:
+        """A median that is never reached counts as high. Anything else, such as a mix without users, counts as 0."""
+        return np.array([1.2 * own.value * own.indicator.startswith("median_") for own in self.targets])
+
     def values(self, scores: Floats) -> dict[str, float]:
         return {
             name: prior.value(score) for (name, prior), score in zip(self.priors.items(), scores, strict=True)
@@ -62,10 +67,10 @@ class Problem:
         return replace(self.base, settings={**self.base.settings, **own, "women": women, "seed": seed})
 
     def errors(self, scores: Floats, women: int, seed: int) -> Floats:
-        """Simulated less wanted, in tolerances. What is undefined, as a mix is without users, counts as 0."""
+        """Simulated less wanted, in tolerances."""
         totals, _ = simulate_whole(self.scenario(scores, women, seed))
         found = measure_all(totals, ((target.indicator, target.group) for target in self.targets))[:, 0, 0]
-        return (np.nan_to_num(found, posinf=0) - self.wanted) / self.tolerances
+        return (np.where(np.isfinite(found), found, self._if_undefined) - self.wanted) / self.tolerances
 
     def softened(self, errors: Floats) -> tuple[Floats, Floats]:
         """Residuals whose squares add up to Huber's loss for the targets that yield, and their slopes."""

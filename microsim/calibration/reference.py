@@ -69,7 +69,7 @@ def at_year(figures: Figures, year: int) -> Figures:
     has_mix = any(target.indicator == "method_mix" for target in targets)
     for kind, series in by_kind(dated(figures.targets)).items():
         if kind not in stated and kind[0] != "method_mix" and (found := _read_off(series, year)):
-            targets.append(for_a_cohort(found))
+            targets += for_a_cohort([found], has_trend=True)
     if not has_mix and (years := years_of(mixes := dated(figures.targets, "method_mix"))):
         nearest = min(years, key=lambda own: abs(own - year))
         for series in by_kind(target for target in mixes if target.year == nearest).values():
@@ -91,11 +91,16 @@ def _read_off(series: list[Target], year: int) -> Target | None:
     return Target(series[0].indicator, series[0].group, rounded(value, 5), rounded(tolerance, 3))
 
 
-def for_a_cohort(target: Target) -> Target:
-    is_young = target.group.ages is not None and target.group.ages[1] < 25
-    if target.indicator not in _LIFELONG or is_young:
-        return target
-    return replace(target, tolerance=rounded(_LOOSER * target.tolerance, 3))
+def for_a_cohort(targets: Iterable[Target], has_trend: bool) -> list[Target]:
+    """Lifelong figures are given room. Those of women past 25 are left to the trend, where there is one."""
+    kept = []
+    for target in targets:
+        first, last = target.group.ages or (15, 49)
+        if target.indicator not in _LIFELONG or last < 25:
+            kept.append(target)
+        elif first < 25 or not has_trend:
+            kept.append(replace(target, tolerance=rounded(_LOOSER * target.tolerance, 3)))
+    return kept
 
 
 def value_in(by_year: Mapping[int, Any], year: int) -> Any:

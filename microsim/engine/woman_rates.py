@@ -54,12 +54,12 @@ def life(grid: Grid) -> Fields:
     hazards = {kind: hazard(grid.rate(path), 12) for kind, path in _YEARLY.items()}
     hazards[Hazard.DEATH] = grid.rate("deaths.women") / 12
     hazards[Hazard.RESUMPTION] = hazard(1 / grid.rate("exposure.pause_months"))
+    undecided = stacked([0.0, *(grid.rate(f"preferences.undecided.{own}") for own in ("later", "never"))])
     return fields | {
         "hazards": stacked(hazards[kind] for kind in Hazard),
         "ideal_children": fields["desired_children"] * grid.rate("preferences.ideal_factor"),
-        "undecided": stacked(
-            [0.0, *(grid.rate(f"preferences.undecided.{own}") for own in ("later", "never"))]
-        ),
+        "undecided": undecided,
+        "holding_back": undecided * (1 - grid.rate("contraception.use_while_undecided")[..., None]),
     }
 
 

@@ -82,7 +82,7 @@ def _median_age(name: str, event: str, tolerance: float, **more: Any) -> Indicat
 
 def _postpartum(name: str, state: str, title: str) -> Indicator:
     definition = f"The time after a birth at which half of mothers are still {state}."
-    return Indicator(name, MONTHS, definition, tolerance=Tolerance(0.5), high=48, title=title)
+    return Indicator(name, MONTHS, definition, tolerance=Tolerance(0.3), high=48, title=title)
 
 
 _BIRTHS_PER_WOMAN: dict[str, Any] = {"shown_unit": "births per woman", "decimals": 2}

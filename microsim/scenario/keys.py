@@ -175,7 +175,7 @@ KEYS: dict[str, Key] = {
     "preferences.stopping_age": _age(50.0, "Median age after which she wants no more.", 80.0),
     "preferences.stopping_age_spread": _spread("Of years from age 10 to that age.", _LOG_SPREAD),
     "preferences.undecided.later": _chance(
-        0.0, _SHARE, "Of those who would wait: start no method, and welcome a pregnancy if it comes.", _TIME
+        0.0, _SHARE, "Of those who would wait: are not sure, and welcome a pregnancy if it comes.", _TIME
     ),
     "preferences.undecided.never": _chance(0.0, _SHARE, "The same, of those who want no more.", _TIME),
     "preferences.reconsider.children": _chance(0.0, "per birth", "Draws her desired number anew.", _TIME),
@@ -198,6 +198,9 @@ KEYS: dict[str, Key] = {
     "contraception.adoption_by_frequency": Key(
         Form.NUMBER, 0.0, "power", "Her hazard of starting follows her own frequency of sex to this power.",
         0, 10, Reach.LIFE,
+    ),
+    "contraception.use_while_undecided": _chance(
+        0.0, "share of the undecided", "Start a method as other women do. The rest start none.", _TIME
     ),
     "contraception.same_method": _chance(
         0.0, "share of starters", "Go back to their last method, if they left it only because they had no need."

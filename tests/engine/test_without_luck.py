@@ -54,6 +54,7 @@ WITHOUT_LUCK = {
     "contraception.adoption_while_infecundable": (0, 1),
     "contraception.adoption_first_time": (0, 1, 1),
     "contraception.adoption_short_wait": (0, 1),
+    "contraception.use_while_undecided": (0, 1),
     "contraception.same_method": (0, 1),
     "contraception.start_after_birth": (0, 1),
     "contraception.start_after_abortion": (0, 1),

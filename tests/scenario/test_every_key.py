@@ -96,6 +96,7 @@ CASES = [
     ("preferences.wait_for_union", 0, "intended_tfr", UP),
     ("preferences.stopping_age", 25, "unmet_need_limiting", UP),
     ("preferences.stopping_age_spread", 1.5, "unmet_need_limiting/30-34", DOWN, "early stop"),
+    ("contraception.use_while_undecided", 1, "cpr", UP),
     ("preferences.undecided.later", 0.9, "pregnancy_rate/mistimed", DOWN),
     ("preferences.undecided.never", 0.9, "unmet_need_limiting", DOWN),
     ("preferences.reconsider.children", 1, "parity_at_50/10+", DOWN, "varied wishes"),

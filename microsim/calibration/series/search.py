@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from microsim.calibration.problem import GIVES_WAY_AT, simulate_whole
-from microsim.calibration.reference import Kind, by_kind
+from microsim.calibration.reference import Kind
 from microsim.calibration.series.mix import MixPaths
 from microsim.calibration.series.paths import KNOT_YEARS, Path, prior_covariance, shifts_of
 from microsim.calibration.series.slopes import Slopes
@@ -76,9 +76,17 @@ def window(target: Target, first_year: int) -> slice:
 
 
 def _tolerances(targets: Sequence[Target]) -> Floats:
-    """Of the roots. Figures of neighbouring years err together, so five years of them weigh as one."""
-    years = {kind: np.array([own.year for own in series]) for kind, series in by_kind(targets).items()}
-    near = [(abs(years[own.indicator, own.group] - own.year) < KNOT_YEARS / 2).sum() for own in targets]
+    """Of the roots. One source's figures of neighbouring years err together, so five years of them weigh as one."""
+    years: dict[tuple[object, ...], list[int]] = {}
+    for own in targets:
+        years.setdefault((own.indicator, own.group, own.source), []).append(own.year or 0)
+    near = [
+        sum(
+            abs(year - (own.year or 0)) < KNOT_YEARS / 2
+            for year in years[own.indicator, own.group, own.source]
+        )
+        for own in targets
+    ]
     value, tolerance = np.array([(own.value, own.tolerance) for own in targets]).T
     return (np.sqrt(value + tolerance) - np.sqrt(value)) * np.sqrt(near)
 

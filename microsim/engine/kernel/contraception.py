@@ -40,7 +40,7 @@ def wants_protection(her: Woman, month: int) -> bool:
 
 @step
 def would_start(her: Woman, month: int) -> bool:
-    return wants_protection(her, month) & her.would_use & (not her.undecided) & (not her.paused)
+    return wants_protection(her, month) & her.would_use & (not her.holds_back) & (not her.paused)
 
 
 @step

@@ -73,6 +73,7 @@ class Life:
     wait_before_first: float
     spacing: float
     undecided: ByIntention
+    holding_back: ByIntention  # those of them who start no method
     reconsider_children: float
     reconsider_spacing: float
 
@@ -236,6 +237,7 @@ class Woman:
     exposed: bool  # in union or in a sexual relationship, though sex may have paused
     paused: bool
     undecided: bool
+    holds_back: bool
     unions: int
     first_sex: int
     first_union: int

@@ -21,6 +21,7 @@ def update_intention(her: Woman, life: Life, book: Book, month: int) -> None:
     waiting = Plan.SPACING.value if month < wants_soon_from(her) else Plan.SHORT_WAIT.value
     her.plan = Plan.LIMITING.value if finished else waiting
     her.undecided = her.undecided_rank < life.undecided[her.intention]
+    her.holds_back = her.undecided_rank < life.holding_back[her.intention]
     ideal = max(her.own_ideal, her.living * her.rationalises)
     rise(book, Lived.IDEAL.value, month, ideal - her.ideal_children)
     her.ideal_children = ideal

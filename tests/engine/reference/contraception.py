@@ -38,8 +38,13 @@ class Contraception:
         elif method:
             if self.pause_begins and not now[method]["permanent"] and self.flip(now[method]["stop_at_pause"]):
                 self.change_to(None, "pause")
-        elif not (self.among("contraception.never_use") or self.undecided or self.paused):
+        elif not (self.among("contraception.never_use") or self.holds_back or self.paused):
             self.consider_starting()
+
+    @property
+    def holds_back(self):
+        share = self.now["preferences.undecided." + self.intention]
+        return self.certainty < share * (1 - self.now["contraception.use_while_undecided"])
 
     def offered_to_meet_need(self):
         now = self.now
