@@ -76,6 +76,15 @@ def test_a_gamma_frequency_of_sex_gives_a_wait_with_a_power_tail():
         assert_mean(waits >= months, (1 + 0.8**2 * 0.5 * HAZARD * months) ** -(0.8**-2))
 
 
+def test_each_pregnancy_may_bring_her_first_union_forward():
+    """She conceives in the first month of each year of age, and a fifth of women never enter a union."""
+    exposure = {"first_union_age": 40, "first_sex_age": 15, "sex_outside_union": 1, "never_in_union": 0.2}
+    unions = lives(AT_ONCE | {"exposure": exposure | {"union_on_pregnancy": 0.3}}).unions
+    waits = wait_for_first(unions, "first_month")
+    for earlier in (0, 2):
+        assert_mean(waits == 12 * earlier + 1, 0.8 * 0.7**earlier * 0.3)
+
+
 def test_a_union_is_new_for_24_months():
     changes = {"exposure.frequency": 0.5, "exposure.frequency_new_union": 0.1}
     waits = wait_for_first(lives(changes).pregnancies, "conceived")

@@ -28,6 +28,7 @@ WITHOUT_LUCK = {
     "biology.infecundable_after_stillbirth": (0, 3),
     "exposure.first_union_age": (13.5, 18.25, 24),
     "exposure.never_in_union": (0, 0, 1),
+    "exposure.union_on_pregnancy": (0, 1),
     "exposure.sex_outside_union": (0, 1),
     "exposure.first_sex_age": (14, 17.75),
     "exposure.frequency_outside_union": (0, 1, 1),

@@ -57,6 +57,7 @@ _BY_FILE = {
             "OUTSIDE_UNION.value + her.in_union",
             "OUTSIDE_UNION.value + 1 - her.in_union",
         ),
+        "any-pregnancy-brings-union": (" & (her.outcome == Outcome.BIRTH)", ""),
         "sterility-noticed-before-sex": ("max(her.sterile_from, month) +", "her.sterile_from +"),
     },
     "kernel/life.py": {

@@ -75,6 +75,7 @@ CASES = [
     ("exposure.first_union_age", 28, "in_union", DOWN),
     ("exposure.first_union_spread", 1.5, "in_union/25-29", DOWN),
     ("exposure.never_in_union", 0.5, "in_union", DOWN),
+    ("exposure.union_on_pregnancy", 1, "in_union/15-19", UP),
     ("exposure.sex_outside_union", 1, "reproductive_years", UP),
     ("exposure.first_sex_age", 25, "asfr/15-19", DOWN),
     ("exposure.first_sex_spread", 1.5, "asfr/15-19", UP, "late sex"),

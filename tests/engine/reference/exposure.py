@@ -16,7 +16,8 @@ class Exposure:
         self.lateness["exposure.first_sex_age"] = math.exp(sex * now["exposure.first_sex_spread"])
         self.sterile_from = 0 if self.flip(now["biology.primary_sterility"]) else math.inf
         self.first_sex = self.first_union = self.union_since = math.inf
-        self.in_union = self.exposed = self.paused = self.union_changes = self.pause_changes = False
+        self.in_union = self.exposed = self.paused = False
+        self.union_changes = self.union_changed = self.pause_changes = False
 
     def grow_older(self):
         """What falls due during a pregnancy takes effect just after it."""
@@ -33,7 +34,7 @@ class Exposure:
             self.pause_changes |= self.happens(hazard(chance) / 12)
 
     def update_exposure(self):
-        before = self.in_union, self.exposed
+        was_exposed = self.exposed
         self.update_union()
         self.exposed = self.in_union or (
             self.among("exposure.sex_outside_union")
@@ -42,7 +43,8 @@ class Exposure:
         if self.exposed and self.first_sex == math.inf:
             self.first_sex = self.wait_from = self.month
         # A relationship that begins or ends takes any pause with it.
-        paused = (self.in_union, self.exposed) == before and self.paused != self.pause_changes
+        afresh, self.union_changed = self.union_changed or self.exposed != was_exposed, False
+        paused = not afresh and self.paused != self.pause_changes
         self.pause_begins, self.paused, self.pause_changes = paused and not self.paused, paused, False
         if self.pause_begins:
             self.note("pause")
@@ -51,17 +53,20 @@ class Exposure:
         self.knows_sterile = self.month >= noticed
 
     def update_union(self):
-        if (
-            self.first_union == math.inf
-            and self.reached("exposure.first_union_age")
-            and not self.among("exposure.never_in_union")
-        ):
-            self.union_changes, self.first_union = True, self.month
+        if self.union_changes or (self.awaits_first_union() and self.reached("exposure.first_union_age")):
+            self.change_union()
+
+    def awaits_first_union(self):
+        return self.first_union == math.inf and not self.among("exposure.never_in_union")
+
+    def change_union(self):
+        if self.first_union == math.inf:
+            self.first_union = self.month
             if self.among("preferences.wait_for_union") and not self.births:
                 self.wait_from = self.month
-        if self.union_changes:
-            self.in_union, self.union_changes, self.union_since = not self.in_union, False, self.month
-            self.note("union", self.in_union)
+        self.in_union, self.union_since = not self.in_union, self.month
+        self.union_changes, self.union_changed = False, True
+        self.note("union", self.in_union)
 
     def frequency_now(self):
         frequency = self.frequency * self.now["exposure.frequency"]

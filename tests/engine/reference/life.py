@@ -80,6 +80,9 @@ class Woman(Luck, Exposure, Wishes, Contraception, Pregnancy, Children):
 
     def be_pregnant(self):
         """In the month of a birth she counts as pregnant, and also as the mother of that child."""
+        if self.brings_union:
+            self.brings_union = False
+            self.change_union()
         survey_class = self.survey_class()
         self.end_pregnancy_if_due()
         self.record("pregnant", True, survey_class)

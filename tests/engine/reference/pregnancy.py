@@ -29,6 +29,9 @@ class Pregnancy:
         length, _, outcome = min(ends)
         wanted = self.rationalises or len(self.children) < self.ideal
         self.pregnancy = (length, self.month + length, outcome, wanted)
+        self.brings_union = (
+            outcome == "birth" and self.awaits_first_union() and self.flip(now["exposure.union_on_pregnancy"])
+        )
 
     def end_pregnancy_if_due(self):
         now, (length, due, outcome, wanted) = self.now, self.pregnancy
