@@ -126,6 +126,11 @@ def test_an_undecided_woman_has_welcome_births_until_she_decides(wish):
     assert_mean(found.women["births"], 0.6 / (1 - 0.6))
 
 
+def test_only_the_undecided_who_start_no_method_have_births():
+    undecided = {"preferences.undecided": 0.8, "contraception.use_while_undecided": 0.25}
+    assert_mean(lives(LIMITING | AT_ONCE | undecided).women["births"] > 0, 0.8 * (1 - 0.25))
+
+
 @pytest.mark.parametrize("chance", [0, 0.5, 1])
 def test_reconsidering_her_number_changes_the_chance_of_a_second_child(chance):
     """Her number is the whole part of X + u, with X exponential with mean 2, and u uniform and lifelong."""

@@ -34,7 +34,7 @@ _BY_FILE = {
         ),
         "switches-in-a-pause": ("her.would_use & (not her.paused) & (", "her.would_use & ("),
         "returns-after-failure": ("reason > Reason.FAILURE", "reason >= Reason.FAILURE"),
-        "undecided-start": (" & (not her.undecided) & ", " & "),
+        "undecided-start": (" & (not her.holds_back) & ", " & "),
         "need-met-in-single-pause": ("        and (her.in_union or not her.paused)\n", ""),
         "start-after-ignores-stock": (" * starting.access[her.plan]", ""),
         "stock-out-switches-as-usual": (
