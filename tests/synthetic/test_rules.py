@@ -24,6 +24,7 @@ CHANGES = st.fixed_dictionaries(
                     "exposure.sex_outside_union",
                     "exposure.dissolution",
                     "exposure.new_union",
+                    "exposure.union_on_pregnancy",
                     "deaths.infants",
                 ),
                 *("abortion.probability", "contraception.adoption", "contraception.start_after_birth"),

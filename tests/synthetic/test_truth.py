@@ -25,7 +25,7 @@ def limit(comparisons):
 @pytest.mark.parametrize(
     "changes",
     [
-        {},
+        {"exposure.union_on_pregnancy": 0.5, "contraception.use_while_undecided": 0.5},
         {"biology.infecundable_after_birth": 22, "biology.infecundable_spread": 0.3, "deaths.infants": 0.5},
         {
             "biology.sterility_noticed_after": 0,
