@@ -80,6 +80,24 @@ LEVERS = {
         ("goal", "method_mix", METHOD),
         Written.AS_IT_IS,
     ),
+    "deliver": Lever(
+        "Deliver more of a method",
+        Number("amount", "Added devices, doses or cycles each year", 20_000, 1, 1_000_000_000),
+        ("deliver", METHOD),
+        Written.AS_IT_IS,
+    ),
+    "budget": Lever(
+        "Change the budget",
+        Number(
+            "amount",
+            "Money added each year, in the currency of the results (below 0 for a cut)",
+            1_000_000,
+            -(10**11),
+            10**11,
+        ),
+        ("budget",),
+        Written.AS_IT_IS,
+    ),
     "postpartum": Lever(
         "Offer methods after a birth",
         percent(
@@ -107,6 +125,11 @@ LEVERS = {
         percent("amount", "Unsafe abortions that become safe", 50),
         ("scale", "abortion.unsafe"),
         Written.AS_WHAT_REMAINS,
+    ),
+    "lose-access": Lever(
+        "Close sources of methods",
+        percent("amount", "Women who lose their source of modern methods", 30),
+        ("lose_access",),
     ),
     "stock-out": Lever(
         "Run out of a method",

@@ -21,7 +21,7 @@ _WORTH_A_STEP = 3  # a rough answer is given if the whole has this many times it
 _RUNS_KEPT = 4
 FOLLOW = Number("follow", "Policy to follow", 1, 1, form.MOST_POLICIES)
 BATCH = Number("batch", "Set of women", 1, 1, 99)
-DOWNLOADS = {"scenario.toml": "Scenario", "report.html": "Report"}
+DOWNLOADS = {"scenario.toml": "Scenario", "report.html": "Report", "results.xlsx": "Workbook"}
 
 
 def _numbers(run: Run, question: Question) -> Parts:
@@ -31,7 +31,7 @@ def _numbers(run: Run, question: Question) -> Parts:
 class PolicyPage:
     def __init__(self, populations: Populations) -> None:
         self._populations = populations
-        self._runs: list[Run] = []
+        self._runs: list[tuple[Scenario, Run]] = []
 
     def controls(self, query: Query) -> dict[str, Any]:
         """What the template needs, after the button that was pressed has had its effect."""
@@ -85,10 +85,10 @@ class PolicyPage:
             return Path(folder, name).read_bytes()
 
     def _kept(self, scenario: Scenario) -> Run | None:
-        return next((run for run in self._runs if run.scenario == scenario), None)
+        return next((run for asked, run in self._runs if asked == scenario), None)
 
     def _run(self, scenario: Scenario, progress: Progress) -> Run:
         if (run := self._kept(scenario)) is None:
             run = microsim.run(scenario, progress=progress)
-            self._runs = [run, *self._runs][:_RUNS_KEPT]
+            self._runs = [(scenario, run), *self._runs][:_RUNS_KEPT]
         return run

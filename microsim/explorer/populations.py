@@ -49,7 +49,7 @@ def _shipped(name: str) -> Population:
 def load_alone(document: Document) -> Scenario:
     """`microsim.load`, for a scenario that may name no file."""
     document = named("the scenario", document)  # `Base` is `base` too
-    for table in _policies_and_levers(document.get("policy")):
+    for table in _tables_within(document.get("policy")):
         if isinstance(table.get("deliver"), str):
             raise InputError(
                 f"deliver = {excerpt(table['deliver'])} names a file, and the explorer opens no other file. "
@@ -67,11 +67,12 @@ def load_alone(document: Document) -> Scenario:
     return microsim.load({**document, "base": path})
 
 
-def _policies_and_levers(tables: Any) -> Iterator[Document]:
-    for table in tables if isinstance(tables, list) else ():
-        if isinstance(table, Mapping):
-            yield (own := named("policy", table))
-            yield from _policies_and_levers(own.get("lever"))
+def _tables_within(value: Any) -> Iterator[Document]:
+    if isinstance(value, Mapping):
+        yield named("policy", value)
+        value = list(value.values())
+    for item in value if isinstance(value, list) else ():
+        yield from _tables_within(item)
 
 
 class Populations:

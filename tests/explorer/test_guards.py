@@ -14,6 +14,7 @@ NAMING_A_FILE = [
     '" BASE "',
     "[[policy]]\nname = 'a'\ndeliver",
     "[[Policy]]\nname = 'a'\n[[Policy.Lever]]\nDeliver",
+    "[[policy]]\nname = 'a'\n[[policy.policy]]\ndeliver",
 ]
 PATHS = ["/", "/formula", "/answer/survey", "/download/scenario.toml", "/explorer.js"]
 

@@ -24,6 +24,9 @@ WRITTEN = {
     "more-use": "goal.mcpr_added = 3",
     "goal": 'goal = { mcpr = 30, among = "in_union" }',
     "mix": "goal.method_mix.implant = 30",
+    "deliver": "deliver.implant = 30",
+    "budget": "budget = 30",
+    "lose-access": "lose_access = 0.3",
     "postpartum": "postpartum_family_planning = 0.3",
     "post-abortion": "post_abortion_family_planning = 0.3",
     "continuation": 'scale."methods.*.discontinuation" = 0.7',
@@ -89,6 +92,17 @@ def test_a_rough_answer_sharpens(client):
             f"has {microsim.run('textbook', women=women).value('tfr'):.2f} births" in reply["parts"]["answer"]
         )
     assert "not fitted" in drawn["parts"]["history"]
+
+
+def test_the_workbook_is_that_of_the_command_line(client, cli, tmp_path):
+    query = {"population": "textbook", "first": "", "last": "", "women": 1000, "p1.kind": "continuation"}
+    (tmp_path / "scenario.toml").write_text(scenario_file(client, query), "utf-8")
+    assert cli("run", tmp_path / "scenario.toml", "--out", tmp_path).code == 0
+    downloaded = zipfile.ZipFile(io.BytesIO(client.ask("/download/results.xlsx", query).content))
+    with zipfile.ZipFile(tmp_path / "results.xlsx") as written:
+        sheets = [name for name in written.namelist() if name.startswith("xl/worksheets/sheet")]
+        assert sheets
+        assert [downloaded.read(name) for name in sheets] == [written.read(name) for name in sheets]
 
 
 def test_groups_and_lives_of_a_fitted_file(client):
