@@ -82,7 +82,7 @@ LEVERS = {
     ),
     "deliver": Lever(
         "Deliver more of a method",
-        Number("amount", "Added devices, doses or cycles each year", 20_000, 1, 1_000_000_000),
+        Number("amount", "Added devices, doses or cycles each year", 100_000, 1, 1_000_000_000),
         ("deliver", METHOD),
         Written.AS_IT_IS,
     ),
