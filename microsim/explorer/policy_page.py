@@ -39,7 +39,7 @@ class PolicyPage:
         if "add" in query:
             question = question.adding(query.get("new", ""))
         question = question.without(query.get("remove", ""))
-        population = question.population.load()
+        population = question.population.scenario
         followed = {str(place): f"Policy {place}" for place in range(1, question.arms + 1)}
         return {
             "question": question,

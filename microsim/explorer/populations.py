@@ -6,7 +6,7 @@ No name from a request reaches the disk. A shipped name is looked up in the cata
 import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import microsim
@@ -25,16 +25,13 @@ _FILE, _MOST_FILES = "file-", 20
 class Population:
     key: str  # in the address
     label: str
-    document: Document
+    document: Document  # without the years, the number of women and the policies that are on the forms
+    scenario: Scenario  # loaded once, since that takes a fifth of a rough answer's time
     cautions: tuple[str, ...] = ()  # given while its file was read
 
     @property
     def is_shipped(self) -> bool:
         return not self.key.startswith(_FILE)
-
-    def load(self) -> Scenario:
-        with held_caveats():
-            return load_alone(self.document)
 
 
 @cache
@@ -42,8 +39,11 @@ def _titles() -> dict[str, str]:
     return dict(microsim.list_populations().select("name", "title").sort("title").rows())
 
 
+@lru_cache(_MOST_FILES)
 def _shipped(name: str) -> Population:
-    return Population(name, _titles()[name], {"base": name, "title": _titles()[name]})
+    document = {"base": name, "title": _titles()[name]}
+    with held_caveats():
+        return Population(name, _titles()[name], document, load_alone(document))
 
 
 def load_alone(document: Document) -> Scenario:
@@ -94,7 +94,9 @@ class Populations:
             )
         raise InputError(f"There is no population {excerpt(key)}. {suggestion(key, _titles())}")
 
-    def keep(self, name: str, document: Document, cautions: tuple[str, ...]) -> Population:
+    def keep(
+        self, name: str, document: Document, scenario: Scenario, cautions: tuple[str, ...]
+    ) -> Population:
         """A file that adds nothing to a shipped population is that population."""
         base = document.get("base")
         if isinstance(base, str) and base in _titles() and not cautions:
@@ -103,7 +105,7 @@ class Populations:
                 return shipped
         key = _FILE + hashlib.sha256(repr(document).encode()).hexdigest()[:16]
         self._files.pop(key, None)
-        self._files[key] = Population(key, f"Your file: {name}", document, cautions)
+        self._files[key] = Population(key, f"Your file: {name}", document, scenario, cautions)
         if len(self._files) > _MOST_FILES:
             del self._files[next(iter(self._files))]
         return self._files[key]

@@ -11,7 +11,7 @@ import tomli_w
 from microsim.errors import InputError
 from microsim.explorer.controls import Choice, Number, Query
 from microsim.explorer.levers import LEVERS, METHOD, Lever
-from microsim.explorer.populations import FIRST_SHOWN, Population, Populations, load_alone
+from microsim.explorer.populations import FIRST_SHOWN, Population, Populations
 from microsim.scenario import Scenario
 from microsim.scenario.annotated import inline
 
@@ -146,21 +146,23 @@ class Question:
     def arms(self) -> int:
         return len(self._policy_tables())
 
-    def document(self) -> dict[str, Any]:
+    def _changes(self) -> dict[str, Any]:
         if (self.first is None) != (self.last is None):
             raise InputError(
                 "Give both the first and the last year, or leave both empty to simulate one cohort."
             )
-        given = {
+        return {
             "years": self.first and [self.first, self.last],
             "women": self.women,
             "policy": self._policy_tables(),
         }
-        return {**self.population.document, **{key: value for key, value in given.items() if value}}
 
     def to_toml(self) -> str:
         """Laid out as the manual's examples are, for a user who goes on by hand."""
-        document = self.document()
+        document = {
+            **self.population.document,
+            **{key: item for key, item in self._changes().items() if item},
+        }
         policies = [f"[[policy]]\n{_lines(table)}" for table in document.pop("policy", [])]
         sections = {key: document.pop(key) for key in list(document) if isinstance(document[key], Mapping)}
         top = f"# To get the same numbers again: microsim run scenario.toml --out answer\n{_lines(document)}"
@@ -168,7 +170,7 @@ class Question:
 
     def scenario(self) -> Scenario:
         _limit_policies(self.arms)
-        scenario = load_alone(self.document())
+        scenario = self.population.scenario.change(self._changes())
         first, last = scenario.years or (0, 0)
         years, groups = scenario.lead_years + last - first + 1, max(len(scenario.groups), 1)
         if years * groups > MOST_GROUP_YEARS:

@@ -67,7 +67,9 @@ class SurveyPage:
 
     def download(self, name: str, query: Query, progress: Progress) -> bytes:
         order, packed = self._read(query), io.BytesIO()
-        made = microsim.survey(order.population.load(), errors=order.errors, progress=progress, **order.sizes)
+        made = microsim.survey(
+            order.population.scenario, errors=order.errors, progress=progress, **order.sizes
+        )
         with TemporaryDirectory() as folder, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
             for path in made.save(Path(folder, order.file), progress=progress):
                 archive.write(path, path.name)

@@ -34,7 +34,9 @@ def read_upload(name: str, content: bytes, populations: Populations) -> Question
         table for table in tables if not _form_of(table) and not (combined and table == together(forms))
     ]
     rest = {key: value for key, value in document.items() if key not in ("years", "women", "policy")}
-    population = populations.keep(name, rest | ({"policy": others} if others else {}), tuple(cautions))
+    population = populations.keep(
+        name, rest | ({"policy": others} if others else {}), scenario, tuple(cautions)
+    )
 
     only_a_fit = "fit" in document and not tables
     first, last = scenario.years or ((FIRST.default, LAST.default) if only_a_fit else (None, None))

@@ -12,6 +12,8 @@ import pytest
 
 import microsim
 from microsim.explorer.levers import LEVERS
+from microsim.explorer.populations import Populations
+from microsim.explorer.uploads import read_upload
 from microsim.report.answers import history_blocks
 from microsim.report.page import Gallery
 
@@ -45,7 +47,8 @@ def scenario_file(client, query):
 def test_each_form_writes_its_lever_and_loads_back(client, kind):
     form = {"kind": kind, "name": "A", "start": "2026", "ramp": "3", "end": "2029", "ages": "15-24"}
     form["amount"] = "3" if kind == "more-use" else "30"
-    query = YEARS | {f"p1.{name}": value for name, value in form.items()}
+    costed = client.load('base = "kenya"\ncosts.programme_per_modern_user_year = 3')["population"]
+    query = YEARS | {"population": costed} | {f"p1.{name}": value for name, value in form.items()}
     text = scenario_file(client, query)
     expected = f'name = "A"\nstart = 2026\nramp_years = 3\nend = 2029\nages = [15, 24]\n{WRITTEN[kind]}'
     assert tomllib.loads(text)["policy"] == [tomllib.loads(expected)]
@@ -67,14 +70,12 @@ def test_policies_together_load_back(client):
 )
 def test_a_file_comes_back_as_the_same_scenario(client, name):
     path = ROOT / "runs" / f"{name}.toml"
-    given, returned = (
-        microsim.load(path),
-        tomllib.loads(scenario_file(client, client.load(path.read_bytes()))),
-    )
-    assert microsim.load(returned).settings == given.settings
-    assert {table["name"]: table for table in returned["policy"]} == {
-        own.name: own.table for own in given.policies
-    }
+    query = client.load(path.read_bytes())
+    assert client.ask("/", query).status == 200
+    given, returned = microsim.load(path), microsim.load(tomllib.loads(scenario_file(client, query)))
+    assert returned.settings == given.settings
+    assert {own.name: own for own in returned.policies} == {own.name: own for own in given.policies}
+    assert read_upload(name, path.read_bytes(), Populations()).scenario() == returned
 
 
 def test_a_file_saved_by_windows_loads(client):

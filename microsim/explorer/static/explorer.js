@@ -3,7 +3,7 @@
 
 const element = id => document.getElementById(id);
 const parts = () => document.querySelectorAll("[data-part]");
-const PAUSE = 120; // milliseconds without a change, before a question is asked
+const PAUSE = 60; // milliseconds without a change, before a question is asked
 let current = new AbortController();
 
 function question() {
