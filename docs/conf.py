@@ -71,7 +71,7 @@ def _complete(app: Sphinx, page: str, source: list[str]) -> None:
 
 def _signature(app: Sphinx, kind: str, name: str, *_: Any) -> tuple[str, None] | None:
     """Functions make the classes, whose own arguments are private."""
-    return ("", None) if kind in ("class", "exception") else None
+    return ("", None) if kind == "class" else None
 
 
 def setup(app: Sphinx) -> None:
