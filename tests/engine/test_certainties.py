@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 
 import microsim
+from microsim.engine.kernel.draws import Purpose
 from microsim.engine.sample import plan_sample
 from microsim.engine.tables import build_tables
 from microsim.limits import MAX_YEARS
@@ -16,6 +17,11 @@ LIMITING = {"preferences.desired_children": 0, "contraception.adoption": 1}
 
 def lives(changes, women=50, base="textbook"):
     return microsim.Run(microsim.load(base, changes | {"women": women}), pl.DataFrame()).histories(women)
+
+
+def test_no_two_purposes_share_their_random_numbers():
+    numbers = [int(purpose) for purpose in Purpose.__members__.values()]
+    assert len(set(numbers)) == len(numbers) and max(numbers) < 64
 
 
 def test_one_woman_who_conceives_at_once():
@@ -56,6 +62,31 @@ def test_a_cycle_lasts_one_month_plus_gestation_plus_infecundability(changes, ou
     pregnancies = lives(AT_ONCE | changes).pregnancies
     assert set(pregnancies["outcome"].drop_nulls()) == {outcome}
     assert pregnancies["conceived"].to_list() == 50 * list(range(180, 600, cycle))
+
+
+@pytest.mark.parametrize(
+    ("changes", "cycle"),
+    [
+        ({}, 10 + 12),
+        ({"biology.stillbirth": 1}, 10 + 12),
+        ({"abortion.probability.intended": 1}, 5),
+        ({"biology.miscarriage": 1, "biology.miscarriage_months": 1}, 3),
+    ],
+)
+def test_a_postpartum_policy_reaches_the_12_months_after_a_delivery(changes, cycle):
+    policy = {"name": "p", "postpartum": True, "set": {"biology.fecundability": 0}}
+    run = microsim.run("textbook", AT_ONCE | changes | {"policy": [policy]}, women=1)
+    assert run.histories(arm="p").pregnancies["conceived"].to_list() == list(range(180, 600, cycle))
+
+
+@pytest.mark.parametrize(("interval", "ratio"), [(23, 2), (24, 1)])
+def test_an_interval_is_short_up_to_23_months(interval, ratio):
+    deaths = {"children": 0.1, "child_risk.short_interval": 2}
+    biology = {"infecundable_after_birth": interval - 10, "infecundable_after_child_death": 100}
+    run = microsim.run("textbook", AT_ONCE | {"deaths": deaths, "biology": biology}, women=1)
+    assert run.value("child_deaths") == pytest.approx(
+        (1 + (run.value("births") - 1) * ratio) * (1 - np.exp(-0.4))
+    )
 
 
 def test_the_most_children_that_anyone_can_have():

@@ -69,6 +69,18 @@ def test_breastfeeding_has_its_mean_and_spread_and_ends_when_the_child_dies():
     assert_mean((months.filter(lived) - 20) ** 2, 6**2 + 1 / 6)  # rounding at random adds a sixth
 
 
+def test_breastfeeding_is_as_long_for_its_mean_as_amenorrhea_is():
+    biology = {
+        "breastfeeding": 12,
+        "breastfeeding_spread": 0.5,
+        "infecundable_after_birth": 6,
+        "infecundable_spread": 0.5,
+    }
+    births = lives(LIMITING | {"biology": biology, "preferences.desired_children": 1}, 300).pregnancies
+    feeding, amenorrhea = (births[name] - births["ended"] - 1 for name in ("weaned", "menses_again"))
+    assert amenorrhea.n_unique() > 10 and set(feeding - 2 * amenorrhea) <= {-1, 0, 1}
+
+
 def test_a_gamma_frequency_of_sex_gives_a_wait_with_a_power_tail():
     changes = {"exposure.frequency": 0.5, "exposure.frequency_spread": 0.8}
     waits = wait_for_first(lives(changes).pregnancies, "conceived")
@@ -105,7 +117,14 @@ def test_pauses_take_the_share_of_a_chain_with_two_states(setting):
 
 
 def test_the_pauses_until_she_stops_her_method_are_geometric():
-    found = lives(LIMITING | {"exposure.pause_in_union": 0.9, "methods.pill.stop_at_pause": 0.25}, 1000)
+    """She decides once in each pause, however often her rates change in it."""
+    often = {f"{age}-{age}": 0.1 + age / 1000 for age in range(10, 50)}
+    changes = {
+        "exposure.pause_in_union": 0.9,
+        "methods.pill.stop_at_pause": 0.25,
+        "biology.fecundability": often,
+    }
+    found = lives(LIMITING | changes, 3000)
     first = found.episodes.filter(number=1)
     assert set(first["reason"]) == {"pause"}
     pauses = found.pauses.join(first, "woman").filter(column("first_month") <= column("last_month_right") + 1)
@@ -210,6 +229,25 @@ def test_she_returns_to_a_method_only_if_she_left_it_for_lack_of_need(reason, ex
     assert_mean(pairs.filter(reason=reason)["same"].drop_nulls(), expected)
 
 
+def test_she_returns_to_a_method_as_far_as_it_is_in_stock():
+    """Otherwise she gets the pill in proportion to its availability, 0.5 to 1."""
+    changes = {"preferences.spacing": 60, "contraception.same_method": 1, "contraception.substitution": 1}
+    pill = {"methods.pill.availability": 0.5, "methods.pill.resupply_months": 0}
+    episodes = lives(PERFECT | TWO_METHODS | changes | pill, 1000).episodes
+    pairs = episodes.with_columns(following=column("method").shift(-1).over("woman")).drop_nulls("following")
+    assert_mean(pairs.filter(method="pill")["following"] == "pill", 0.5 + 0.5 / 3)
+
+
+def test_after_a_stock_out_she_switches_by_substitution():
+    pill = {"availability": 0.5, "resupply_months": 1, "switching": 0.9}
+    changes = {f"methods.pill.{key}": value for key, value in pill.items()} | {
+        "contraception.substitution": 0.3
+    }
+    episodes = lives(LIMITING | TWO_METHODS | changes | {"biology.fecundability": 0}).episodes
+    gaps = episodes.with_columns(gap=column("first_month").shift(-1).over("woman") - column("last_month") - 1)
+    assert_mean(gaps.filter(reason="access")["gap"] == 0, 0.3)
+
+
 def test_women_without_a_source_go_without_or_take_a_traditional_method():
     """Of those who ask, half want withdrawal, and a share of the others take it when they are turned away."""
     contraception = {
@@ -242,3 +280,11 @@ def test_a_childs_risk_is_the_product_of_its_ratios(usual, strength):
         assert_mean(
             children.filter(column("order").is_between(first, last))["died"].is_not_null(), risks[first - 1]
         )
+    # The ratios raise the chance of dying, and leave the ages at death as they are.
+    ages = (
+        children.filter(column("order") <= 30)
+        .select(column("died") - column("born"))
+        .to_series()
+        .drop_nulls()
+    )
+    assert_mean(ages < 36, (1 - (1 - usual) ** 0.5) / usual)

@@ -19,9 +19,14 @@ from tests.mutation.mutants import MUTANTS
 
 ROOT = Path(__file__).parents[2]
 COMPILE = ("-c", "import microsim; microsim.run('textbook', {'biology.fecundability': 0}, women=1)")
+# The tests that notice most for their time go first.
+SHARPEST = [
+    f"tests/engine/test_{name}.py" for name in ("certainties", "closed_forms", "without_luck", "reference")
+]
 STAGES = (
-    ("tests/engine", "tests/measures", "-m", "not slow"),
-    ("tests/engine/test_reference.py", "-m", "slow"),
+    SHARPEST[:-1],
+    SHARPEST[-1:],
+    ["tests/engine", "tests/measures", "-m", "not slow", *(f"--ignore={path}" for path in SHARPEST)],
 )
 SECONDS = 1800  # a fault can make a life endless
 SURVIVED = "survived"
