@@ -26,7 +26,7 @@ def about_time(scenario: Scenario) -> Iterator[str]:
         if period:
             yield f"These women live their whole lives at the rates of {period} on the population's trend. {source}."
         else:
-            yield f"The baseline changes from year to year, along the population's trend. {source}."
+            yield f"The population has a trend, so behaviour changes from year to year. {source}."
         yield from _projection(scenario)
         yield from _past_the_ends(trend, scenario.years or (period, period))
     elif scenario.policies or scenario.years:

@@ -223,9 +223,19 @@ _CONTRACEPTION = (
         shown_unit=_OF_WOMEN,
     ),
     _share(
-        "unmet_need_spacing", "Women with unmet need who want a child later.", _NEED, part_of="unmet_need"
+        "unmet_need_spacing",
+        "Women with unmet need who want a child later.",
+        _NEED,
+        part_of="unmet_need",
+        title="Unmet need, to wait",
     ),
-    _share("unmet_need_limiting", "Women with unmet need who want no more.", _NEED, part_of="unmet_need"),
+    _share(
+        "unmet_need_limiting",
+        "Women with unmet need who want no more.",
+        _NEED,
+        part_of="unmet_need",
+        title="Unmet need, to have no more",
+    ),
     _share("demand", "Women who use a method or have unmet need.", Tolerance(1, 0, 2), above_one=True),
     _share(
         "demand_satisfied_modern",
@@ -262,6 +272,7 @@ _EPISODES = (
         Tolerance(1, 0, 2),
         _METHODS,
         above_one=True,
+        title="Stops a method within a year",
     ),
     *(
         _share(
@@ -280,6 +291,7 @@ _EPISODES = (
         Tolerance(0.75, 0, 1.5),
         _METHODS,
         part_of="discontinuation_12m",
+        title="Changes method within a year",
     ),
     _share(
         "failure_12m",
@@ -287,6 +299,7 @@ _EPISODES = (
         _FAILURE,
         _METHODS,
         part_of="discontinuation_12m",
+        title="Conceives while using, within a year",
     ),
     _share(
         "failure_12m_net",
@@ -335,6 +348,7 @@ _LIVES = (
         "Women who had sex in the last four weeks, among those who ever have.",
         Tolerance(3),
         _AGES,
+        title="Had sex in the last four weeks",
     ),
     _share("pregnant", "Women who are pregnant.", Tolerance(0.4, 0, 2)),
     _share(

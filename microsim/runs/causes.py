@@ -89,7 +89,9 @@ def _cohort(scenario: Scenario, year: int, women: int) -> Scenario:
     """The baseline as one cohort at a year's rates. A rate needs no real numbers of women."""
     sized = scenario.change(women=women).settings
     settings = {path: value for path, value in sized.items() if path not in ("years", WOMEN)}
-    trend = (scenario.followed_trend or Trend()).without([WOMEN])
+    # The trend that is followed already holds what was solved for another projection.
+    trend = replace((scenario.followed_trend or Trend()).without([WOMEN]), solved=None)
+    settings["projection"] = "medium"
     return replace(scenario, settings={**settings, "period": year}, policies=(), trend=trend)
 
 

@@ -44,6 +44,14 @@ def test_totals_start_with_the_policy(arm, first):
     assert bar.get_width() == pytest.approx(100 * (after / before - 1))
 
 
+def test_a_stop_in_the_first_month_does_not_move_the_start():
+    """A device that comes out in January may be counted in December, the last month of its use."""
+    using = {"preferences.desired_children": 1, "contraception": {"adoption": 0.5, "mix": {"iud": 1}}}
+    policy = {"name": "p", "set": {"methods.iud.discontinuation": 0.99}, "start": 2021}
+    run = microsim.run({**REAL, **using, "years": [2019, 2022], "policy": [policy]}, women=400, threads=1)
+    assert Results(run).during("p").counted_over == " over 2021-2022"
+
+
 def test_a_mean_is_not_summed_over_a_policys_years():
     assert Results(dated()).during("late").amount("women") == dated().value("women")
 

@@ -69,7 +69,7 @@ def run():
     ("changes", "said", "unsaid"),
     [
         ({}, SOURCE, "constant"),
-        ({}, "changes from year to year", "replace"),
+        ({}, "behaviour changes from year to year", "replace"),
         ({"trend": False}, "turned off. The baseline holds behaviour constant", "UN"),
         ({"years": None, "period": 2005}, "at the rates of 2005", "constant"),
         ({"years": [1985, 2000]}, "begins in 1990", "ends in"),

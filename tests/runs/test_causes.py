@@ -43,6 +43,14 @@ def test_any_two_years_of_the_run_can_be_compared():
     assert parts["union"] == pytest.approx(cohort_tfr(18, 2) - cohort_tfr(16, 2), abs=0.01)
 
 
+def test_what_was_solved_for_a_users_projection_is_among_the_causes():
+    path = {"1990": 12, "2000": 11}
+    solved = {"tfr": path, "shifts": {UNION: SHIFTS[UNION]}, "worst_miss": {"2000": 0}}
+    _, parts = explained({**BEFORE, "projection": path, "layers": {"trend": {"solved": solved}}})
+    assert parts["union"] == pytest.approx(cohort_tfr(20, 2) - cohort_tfr(15, 2), abs=0.01)
+    assert parts["other"] == 0
+
+
 def test_a_trend_that_is_turned_off_explains_nothing():
     _, parts = explained({**TREND, "trend": False})
     assert parts["union"] == parts["insusceptibility"] == 0

@@ -25,7 +25,7 @@ def _through_time(fit: Fit) -> Iterator[Block]:
             f"{label(indicator)}, {group}: the model and the figures, by year",
         )
         for (indicator, group), points in series.items()
-        if group in (ALL, IN_UNION) and len(points) > 1
+        if group in (ALL, IN_UNION) and len(points) >= (2 if indicator in ("tfr", "cpr", "mcpr") else 3)
     ]
     if by_age := birth_rates(series):
         figures.insert(1, Figure(by_age, "Birth rates by age: the model and the figures, by year"))

@@ -21,7 +21,7 @@ class Point:
         return self.fitted - self.target
 
 
-Series = dict[tuple[str, str], list[Point]]  # by indicator and group, in order of time
+Series = dict[tuple[str, str], list[Point]]  # by indicator (in the catalogue's order) and group
 
 
 def series_of(record: Mapping[str, Any]) -> Series:
@@ -44,8 +44,9 @@ def series_of(record: Mapping[str, Any]) -> Series:
                 found[name, group].append(Point(row["year"], row["target"], fitted, is_projected))
     return {
         key: sorted(points, key=lambda point: point.year)
-        for key, points in found.items()
-        if key[0] in CATALOGUE and all(math.isfinite(point.year + point.target) for point in points)
+        for indicator in CATALOGUE
+        for key, points in sorted(found.items())
+        if key[0] == indicator and all(math.isfinite(point.year + point.target) for point in points)
     }
 
 

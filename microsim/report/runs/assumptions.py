@@ -64,11 +64,13 @@ def _in_the_run(scenario: Scenario, path: str) -> str:
     if not trend or path not in (*trend.shifts, *trend.values):
         return _brief(_values(scenario, path))
     undated = {key: value for key, value in scenario.settings.items() if key != "years"}
-    said = []
+    said = {}
     for year in dict.fromkeys(scenario.years or [scenario["period"]]):
         rates = Grid(replace(scenario, settings={**undated, "period": year})).rate(path)
-        said.append(f"{_brief(rates.ravel().tolist())} in {year}")
-    return "; ".join(said)
+        said[year] = _brief(rates.ravel().tolist())
+    if len(set(said.values())) == 1:
+        return said.popitem()[1]
+    return "; ".join(f"{value} in {year}" for year, value in said.items())
 
 
 def _source(scenario: Scenario, path: str) -> str:

@@ -17,6 +17,8 @@ from microsim.results import AGE_BANDS, ALL, BASELINE
 from microsim.runs.running import Run, changes_of
 from microsim.scenario.policy import Scope
 
+_SIGNS_OF_ACTING = ("births", "abortions", "unsafe_abortions", "maternal_deaths", "users", "direct_cost")
+
 
 class Results:
     def __init__(self, run: Run, *, whole: bool = False) -> None:
@@ -42,7 +44,8 @@ class Results:
             first, last = self.years
             yearly = [self.amount(indicator, group, arm, each) for each in range(first, last + 1)]
             if math.isclose(sum(yearly), found.value, rel_tol=1e-6):  # not a mean or a ratio
-                return Estimate(sum(yearly[self.since - first :]), None)
+                earlier = (self.amount(indicator, group, BASELINE, each) for each in range(first, self.since))
+                return Estimate(found.value - sum(earlier), None)
         return found
 
     def during(self, *arms: str) -> "Results":
@@ -53,7 +56,10 @@ class Results:
         starts = [scope.start for arm in arms for scope in self.scopes(arm) or [Scope()]]
         if not self.years or not starts or None in starts:
             return self
-        differing = self.run.table.filter(pl.col("arm").is_in(arms), pl.col("difference") != 0)["year"]
+        # A part of a policy that has no date, such as a price, may act before its levers start.
+        differing = self.run.table.filter(
+            pl.col("arm").is_in(arms), pl.col("indicator").is_in(_SIGNS_OF_ACTING), pl.col("difference") != 0
+        )["year"]
         since = min([*(start // 12 for start in starts if start), *differing.drop_nulls().unique()])
         narrowed = copy.copy(self)
         narrowed.since = since if self.years[0] < since <= self.years[1] else None

@@ -91,6 +91,7 @@ def _baseline_in_time(results: Results) -> Iterator[Block]:
         yield Heading("The baseline beside the data")
         yield _figures(results, beside)
         yield Paragraph(
+            "Crosses and dashes are projections, not data. "
             "The model was fitted to these figures, so agreement does not show that it predicts well. This run "
             "differs from the fit by simulation noise, and by whatever the scenario changes.",
             note=True,
