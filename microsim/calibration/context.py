@@ -51,7 +51,7 @@ def context_by_year(figures: Iterable[Figure]) -> tuple[dict[str, Any], dict[str
     """Values by key for the figures without a year, and by key and year for the others."""
     by_year: dict[int, list[Figure]] = {}
     for figure in figures:
-        by_year.setdefault(figure.year or 0, []).append(figure)
+        by_year.setdefault(figure.year_described or 0, []).append(figure)
     given = _keys(by_year.pop(0, []))
     dated: dict[str, dict[int, Any]] = {}
     for year in sorted(by_year):

@@ -108,6 +108,8 @@ def _gather(name: str, entries: list[Entry], surveys: Sequence[SurveyFigures], n
     if with_ages and not any(figure.indicator == "women" for figure in context):
         context += with_ages[-1].women
         notes.append(with_ages[-1].note_on_women)
+    if not any(figure.indicator == "death_rate_children" for figure in context):
+        context += [figure for survey in surveys for figure in survey.child_deaths]
     notes += [note for survey in surveys for note in survey.notes]
 
     year, counted = None, {}

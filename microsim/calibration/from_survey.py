@@ -1,17 +1,18 @@
 """Targets from women's survey files, each with its standard error as its tolerance."""
 
 import gzip
+import math
 import re
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 from microsim import dhs
-from microsim.calibration.behaviour import TRADITIONAL, rounded
+from microsim.calibration.behaviour import TRADITIONAL, defaults, rounded
 from microsim.calibration.inputs.figure import Figure
 from microsim.calibration.targets import TOLERANCES, groups_of, is_measured
 from microsim.dhs.groups import areas
@@ -40,8 +41,8 @@ _TAKEN: dict[int, dict[str, tuple[str, ...]]] = {
         ),
         "unmet_need": (ALL, IN_UNION),
         "unmet_need_limiting": (ALL,),
-        "in_union": AGE_BANDS,
-        **dict.fromkeys(("ever_used", "never_had_sex", "ideal_children", "median_insusceptibility"), (ALL,)),
+        **dict.fromkeys(("in_union", "ideal_children", "children_ever_born", "childless"), AGE_BANDS),
+        **dict.fromkeys(("ever_used", "never_had_sex", "median_insusceptibility"), (ALL,)),
         **dict.fromkeys(
             ("median_age_first_sex", "median_age_first_union", "median_age_at_first_birth"), ("25-49",)
         ),
@@ -52,6 +53,7 @@ _TAKEN: dict[int, dict[str, tuple[str, ...]]] = {
         **dict.fromkeys(("median_birth_interval", "failure_12m_net", "switching_12m", *_REASONS), (ALL,)),
     },
 }
+_MORTALITY, _MORTALITY_MONTHS = ("infant_mortality", "child_mortality"), 30
 _NOMINAL_WOMEN = 100_000
 # DHS keeps a local calendar in three countries. By country: the months to add to a date in each range.
 _CALENDARS = {
@@ -68,6 +70,7 @@ class SurveyFigures:
     year: int | None
     targets: tuple[Figure, ...]
     women: tuple[Figure, ...]  # by age band; empty if the survey lacks a band
+    child_deaths: tuple[Figure, ...]  # empty if it has too few births to tell
     notes: tuple[str, ...]
 
     @property
@@ -129,7 +132,8 @@ def _read(path: FilePath) -> SurveyFigures:
         if name in dhs.INDICATORS and is_measured(name, Group.parse(group))
     }
     targets = []
-    for row in dhs.indicators(path, indicators={name for name, _ in taken}).iter_rows(named=True):
+    estimates = dhs.indicators(path, indicators={*(name for name, _ in taken), *_MORTALITY})
+    for row in estimates.iter_rows(named=True):
         name, group, value = row["indicator"], row["group"], row["value"]
         if (name, group) in taken and row["flag"] != "too_small":
             usual = TOLERANCES[name].of(Group.parse(group), value)
@@ -138,6 +142,7 @@ def _read(path: FilePath) -> SurveyFigures:
             targets.append(Figure(name, *own, years_before=taken[name, group]))
     if not targets:
         raise InputError(f"{path}: the sample is too small to give any figure to fit. Use a larger survey.")
+    targets = _allowing_for_the_past(targets)
     notes = []
     if any(target.indicator == "abortion_rate" for target in targets):
         notes.append("Abortion is fitted as it was reported, and surveys usually record too little of it.")
@@ -147,7 +152,46 @@ def _read(path: FilePath) -> SurveyFigures:
         )
     ages = _age_structure(Survey(women, place))
     counts = [Figure("women", Group.parse(band), count, place, year=year) for band, count in ages.items()]
-    return SurveyFigures(place, country, year, tuple(targets), tuple(counts), tuple(notes))
+    before = year - _year_of(month - _MORTALITY_MONTHS) if year and month else 0
+    deaths = [
+        Figure("death_rate_children", Group.parse(ages), rate, place, year=year, years_before=before)
+        for ages, rate in _child_death_rates(estimates).items()
+    ]
+    return SurveyFigures(place, country, year, tuple(targets), tuple(counts), tuple(deaths), tuple(notes))
+
+
+def _allowing_for_the_past(targets: list[Figure]) -> list[Figure]:
+    """Where fertility has changed, children ever born would pull a fit away from the recent birth rates.
+
+    So each one's tolerance also holds its distance from the births that those rates give by the middle of its band.
+    """
+    rates = {
+        own.group.ages: own.value / 1000 for own in targets if own.indicator == "asfr" and own.group.ages
+    }
+
+    def widened(own: Figure) -> Figure:
+        if own.indicator != "children_ever_born" or not own.group.ages or own.group.ages not in rates:
+            return own
+        implied = (
+            5 * sum(rate for ages, rate in rates.items() if ages < own.group.ages)
+            + 2.5 * rates[own.group.ages]
+        )
+        return replace(own, tolerance=rounded(math.hypot(own.tolerance or 0, own.value - implied), 3))
+
+    return list(map(widened, targets))
+
+
+def _child_death_rates(estimates: pl.DataFrame) -> dict[str, float]:
+    """Deaths per person-year, from a survey's chances of dying."""
+    usable = estimates.filter(pl.col("flag").ne_missing("too_small"), pl.col("value") < 500, group=ALL)
+    found = dict(usable.select("indicator", "value").rows())
+    if not all(name in found for name in _MORTALITY):
+        return {}
+    infant, child = (found[name] / 1000 for name in _MORTALITY)
+    # An infant who dies has lived half a month if that is in the month of birth, and otherwise six and a half.
+    early = defaults()["deaths.neonatal_share"]
+    years_lost = 1 - (0.5 * early + 6.5 * (1 - early)) / 12
+    return rounded({"0": infant / (1 - years_lost * infant), "1-4": -math.log1p(-child) / 4})
 
 
 def _year_of(century_month: int) -> int:

@@ -115,6 +115,12 @@ def test_methods_that_add_up_to_the_prevalence_are_shares_of_women(table):
     assert values(table("cpr,,55", *modern))["method_mix implant"] == 25
 
 
+def test_hardly_anyone_stops_a_permanent_method(table):
+    assert list(values(table("discontinuation_12m,female_sterilization,0.9")).values()) == [0.9]
+    with pytest.raises(InputError, match="Write 40"):
+        gather(table("discontinuation_12m,pill,0.4"))
+
+
 def test_method_prevalence_becomes_the_mix(table):
     rows = ["cpr,in_union,40", "method_prevalence,in_union/pill,10", "method_prevalence,in_union/iud,4"]
     assert values(table(*rows)) == {"cpr in_union": 40, "method_mix pill": 25, "method_mix iud": 10}

@@ -1,6 +1,7 @@
 """Figures with years, in every layout, and several surveys."""
 
 import gzip
+import math
 from pathlib import Path
 
 import polars as pl
@@ -233,6 +234,33 @@ def test_surveys_take_their_years_from_their_interviews(table, tmp_path):
 )
 def test_a_local_calendar_gives_the_gregorian_year(tmp_path, country, month, year):
     assert gather(survey(tmp_path / "women.csv", month, 84, country))[0].year == year
+
+
+def test_a_survey_gives_the_death_rates_of_its_children(table, tmp_path):
+    # Each of 1,000 women had a child 54 months ago. Of these 100 died at birth, and 90 of the rest at 18 months.
+    died = [0] * 100 + [18] * 90 + [None] * 810
+    pl.DataFrame({"b7_01": died, "b5_01": [int(age is None) for age in died]}).with_columns(
+        v005=1_000_000, v021=pl.int_range(1000) % 20 + 1, v008=1431, v011=1100, v201=1, b3_01=1377, v313=0
+    ).write_csv(tmp_path / "women.csv")
+    (figures,) = gather(tmp_path / "women.csv")
+    # An infant who dies is taken to have lived 3.5 months: 100 deaths in 900 + 29.2 years.
+    assert figures.given["deaths.infants"] == pytest.approx(100 / 929.2, rel=1e-3)
+    assert math.exp(-4 * figures.given["deaths.children"]) == pytest.approx(0.9, rel=1e-4)
+    (series,) = gather([tmp_path / "women.csv", table("2000,tfr,,5", header=DATED)])
+    assert list(series.dated["deaths.infants"]) == [2016]
+    (stated,) = gather([tmp_path / "women.csv", table("death_rate_children,0,0.03")])
+    assert stated.given["deaths.infants"] == 0.03
+
+
+def test_births_of_earlier_decades_do_not_bind_a_fit(tmp_path):
+    women = pl.read_csv(survey(tmp_path / "women.csv", 1431, 84))
+    women = pl.concat([women] * 3).with_columns(v201=8, b3_02=pl.col("v011") + 170)
+    women.write_csv(tmp_path / "women.csv")
+    oldest = next(
+        own for own in gather(tmp_path / "women.csv")[0].targets if own.label == "children_ever_born 45-49"
+    )
+    # A birth in nine years gives 32.5 / 9 children by 47.5.
+    assert (oldest.value, oldest.tolerance) == (8, pytest.approx(8 - 32.5 / 9, abs=0.01))
 
 
 def test_text_is_told_to_be_a_table_or_a_survey_by_its_content(table, tmp_path):

@@ -24,6 +24,10 @@ class Figure:
         return self.place.partition(", line ")[0]
 
     @property
+    def year_described(self) -> int | None:
+        return self.year - self.years_before if self.year else None
+
+    @property
     def label(self) -> str:
         group = "" if self.group == EVERYONE else f" for {self.group}"
         return f"{self.indicator}{group}" + (f" in {self.year}" if self.year else "")
@@ -33,5 +37,11 @@ class Figure:
 
     def target(self) -> Target:
         tolerance = self.tolerance or TOLERANCES[self.indicator].of(self.group, self.value)
-        year = self.year - self.years_before if self.year else None
-        return Target(self.indicator, self.group, self.value, float(f"{tolerance:.3g}"), year, self.source)
+        return Target(
+            self.indicator,
+            self.group,
+            self.value,
+            float(f"{tolerance:.3g}"),
+            self.year_described,
+            self.source,
+        )

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+from microsim.calibration.behaviour import defaults
 from microsim.calibration.context import CONTEXT, MORTALITY_RATIO
 from microsim.calibration.equations import SYMBOLS, SYNONYMS
 from microsim.calibration.inputs.figure import Figure
@@ -152,6 +153,8 @@ def _check_unit(figure: Figure, may_be_tiny: bool) -> None:
     band = figure.group.ages
     if not (known.above_one and 0 < value <= 1) or may_be_tiny or (band and (band[1] < 25 or band[0] >= 40)):
         return
+    if defaults().settings.get(f"methods.{figure.group.category}.permanent"):
+        return  # hardly anyone stops it
     if known.unit == PERCENT and not figure.unit_is_sure:
         raise figure.refused(
             f"but is read as a percentage. Write {100 * value:g}, or {value:g}% if it is truly so low."
