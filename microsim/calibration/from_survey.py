@@ -42,6 +42,7 @@ _TAKEN: dict[int, dict[str, tuple[str, ...]]] = {
         "unmet_need": (ALL, IN_UNION),
         "unmet_need_limiting": (ALL,),
         **dict.fromkeys(("in_union", "ideal_children", "children_ever_born", "childless"), AGE_BANDS),
+        **dict.fromkeys(("median_amenorrhea", "median_abstinence"), (ALL,)),
         **dict.fromkeys(("ever_used", "never_had_sex", "median_insusceptibility"), (ALL,)),
         **dict.fromkeys(
             ("median_age_first_sex", "median_age_first_union", "median_age_at_first_birth"), ("25-49",)
@@ -53,6 +54,10 @@ _TAKEN: dict[int, dict[str, tuple[str, ...]]] = {
         **dict.fromkeys(("median_birth_interval", "failure_12m_net", "switching_12m", *_REASONS), (ALL,)),
     },
 }
+_MAIN = (
+    *("tfr", "asfr", "wanted_tfr", "abortion_rate", "cpr", "mcpr", "method_mix", "unmet_need"),
+    *("unmet_need_limiting", "in_union", "median_birth_interval", "failure_12m_net"),
+)
 _MORTALITY, _MORTALITY_MONTHS = ("infant_mortality", "child_mortality"), 30
 _NOMINAL_WOMEN = 100_000
 # DHS keeps a local calendar in three countries. By country: the months to add to a date in each range.
@@ -137,7 +142,7 @@ def _read(path: FilePath) -> SurveyFigures:
         name, group, value = row["indicator"], row["group"], row["value"]
         if (name, group) in taken and row["flag"] != "too_small":
             usual = TOLERANCES[name].of(Group.parse(group), value)
-            tolerance = rounded(max(row["se"] or usual, usual / 2), 3)
+            tolerance = rounded(max(row["se"] or usual, _least_tolerance(name, group) * usual), 3)
             own = (Group.parse(group), rounded(value, 5), place, tolerance, year, Path(path).name)
             targets.append(Figure(name, *own, years_before=taken[name, group]))
     if not targets:
@@ -158,6 +163,12 @@ def _read(path: FilePath) -> SurveyFigures:
         for ages, rate in _child_death_rates(estimates).items()
     ]
     return SurveyFigures(place, country, year, tuple(targets), tuple(counts), tuple(deaths), tuple(notes))
+
+
+def _least_tolerance(indicator: str, group: str) -> float:
+    """In defaults. Figures on women's lives are many, and would together outweigh fertility, use and need."""
+    is_main = indicator in _MAIN or (indicator, group) == ("discontinuation_12m", ALL)
+    return 0.5 if is_main else 2
 
 
 def _allowing_for_the_past(targets: list[Figure]) -> list[Figure]:

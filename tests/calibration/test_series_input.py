@@ -259,8 +259,8 @@ def test_births_of_earlier_decades_do_not_bind_a_fit(tmp_path):
     oldest = next(
         own for own in gather(tmp_path / "women.csv")[0].targets if own.label == "children_ever_born 45-49"
     )
-    # A birth in nine years gives 32.5 / 9 children by 47.5.
-    assert (oldest.value, oldest.tolerance) == (8, pytest.approx(8 - 32.5 / 9, abs=0.01))
+    # A birth in nine years gives 32.5 / 9 children by 47.5. The least tolerance is twice 3% of 8.
+    assert (oldest.value, oldest.tolerance) == (8, pytest.approx(math.hypot(8 - 32.5 / 9, 0.48), abs=0.005))
 
 
 def test_text_is_told_to_be_a_table_or_a_survey_by_its_content(table, tmp_path):
