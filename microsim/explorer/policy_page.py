@@ -11,7 +11,14 @@ from microsim.explorer.controls import Choice, Number, Query
 from microsim.explorer.populations import Populations
 from microsim.explorer.question import Question
 from microsim.explorer.reply import STEP, Parts, Reply, rough
-from microsim.report.answers import detail_blocks, effect_blocks, figure_blocks, history_blocks, life_blocks
+from microsim.report.answers import (
+    detail_blocks,
+    effect_blocks,
+    figure_blocks,
+    history_blocks,
+    life_blocks,
+    table_blocks,
+)
 from microsim.report.words import method_name
 from microsim.runs.running import Run
 from microsim.scenario import Scenario
@@ -70,6 +77,7 @@ class PolicyPage:
         followed = run.arms[1:][: FOLLOW.read(query)][-1:]
         parts = {
             "figures": figure_blocks(run),
+            "tables": table_blocks(run),
             "history": history_blocks(scenario),
             "lives": life_blocks(run, followed, BATCH.read(query)),
         }

@@ -1,6 +1,6 @@
 """The explorer's answers, as blocks of a page."""
 
-from microsim.report.answers.effects import detail_blocks, effect_blocks, figure_blocks
+from microsim.report.answers.effects import detail_blocks, effect_blocks, figure_blocks, table_blocks
 from microsim.report.answers.formula import YOURS, formula_blocks
 from microsim.report.answers.history import history_blocks
 from microsim.report.answers.lives import life_blocks
@@ -13,4 +13,5 @@ __all__ = [
     "formula_blocks",
     "history_blocks",
     "life_blocks",
+    "table_blocks",
 ]

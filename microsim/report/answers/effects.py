@@ -13,7 +13,7 @@ from microsim.report.page import (
     Paragraph,
     Table,
 )
-from microsim.report.runs import sentences
+from microsim.report.runs import sentences, tables
 from microsim.report.runs.figures import PLOTS, figure_names, plot
 from microsim.report.runs.results import Results
 from microsim.report.table import titled
@@ -48,6 +48,13 @@ def detail_blocks(run: Run) -> Iterator[Block]:
         yield from _who_gains(results)
         yield Heading("The baseline, without a policy")
         yield BulletList(sentences.baseline_findings(results))
+
+
+def table_blocks(run: Run) -> Iterator[Block]:
+    results = Results(run)
+    for arm in results.policies:
+        yield Heading(f"All results and costs: {arm}")
+        yield from (Table(table.frame, table.title) for table in tables.differences(results, arm))
 
 
 def _differences(
