@@ -1,5 +1,7 @@
 """A varied population that no calibration moves, and ways to run policies on it."""
 
+import numpy as np
+
 import microsim
 
 RAMP = {"start": 2024, "ramp_years": 3}
@@ -32,6 +34,15 @@ VARIED = {
     "costs": {"per_modern_user_year": 6},
 }
 DATED = VARIED | {"years": [2020, 2028]}
+YEARS = list(range(2023, 2031))
+RAMPED = np.clip(np.arange(len(YEARS)) / 3, 0, 1)  # the strength of RAMP in those years
+WOMEN = 12_000  # just enough for goals to be solved on the run's own women
+# Use rises by about a point a year.
+MOVING = VARIED | {
+    "years": [YEARS[0], YEARS[-1]],
+    "layers": {"trend": {"shifts": {"contraception.never_use": {"2020": 1.2, "2030": -0.8}}}},
+    "costs": {"per_modern_user_year": 6, "programme_per_modern_user_year": 4},
+}
 GROUPS = {
     "urban": {"share": 0.4, "methods.pill.discontinuation": 0.2},
     "rural": {"share": 0.6, "contraception.adoption": 0.03},
@@ -50,3 +61,7 @@ def run_policy(base, policy, women=20_000, **keys):
 def change(run, indicator, group="all", year=None):
     row = run.row(indicator, group, arm="p", year=year)
     return row["difference"], row["difference_se"]
+
+
+def by_year(run, indicator, group="all", arm="p", column="value"):
+    return np.array([run.row(indicator, group, arm=arm, year=year)[column] for year in YEARS])
