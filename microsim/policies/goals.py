@@ -19,8 +19,7 @@ from microsim.policies.solver import Search, Trial, YearlySearch
 from microsim.policies.supply import Supply
 from microsim.policies.timeline import Timeline
 from microsim.scenario import Scenario
-from microsim.scenario.goals import overlap
-from microsim.scenario.policy import Change, Lever, MixGoal, Policy
+from microsim.scenario.policy import Change, Lever, MixGoal, Policy, Scope
 from microsim.scenario.rates import Floats
 
 _PILOT_WOMEN, _MOST_WOMEN = 30_000, 2_000_000
@@ -70,13 +69,13 @@ def _as_first_released(lever: Lever) -> Lever:
     return lever
 
 
-def _is_alone(lever: Lever, policy: Policy) -> bool:
-    """Whether no other goal moves women between methods, or changes how many use one, while this supply acts."""
-    return not any(
-        overlap(lever.change.scope, other.change.scope)
+def _other_goals(lever: Lever, policy: Policy) -> list[Scope]:
+    """Of those, beside this lever's supply, that move women between methods or change how many use one."""
+    return [
+        other.change.scope
         for other in policy.levers
         if other.prevalence or other.mix or other.budget is not None or (other.supply and other is not lever)
-    )
+    ]
 
 
 def _steps(scenario: Scenario, policy: Policy) -> list[Change | Aim]:
@@ -101,7 +100,7 @@ def _steps(scenario: Scenario, policy: Policy) -> list[Change | Aim]:
         if lever.mix:
             steps.append(Mix.plan(lever.mix, scope, scenario, so_far()))
         if lever.supply:
-            steps.append(Supply.plan(lever, scenario, so_far(), _is_alone(given, policy)))
+            steps.append(Supply.plan(lever, scenario, so_far(), _other_goals(given, policy)))
     return steps
 
 

@@ -36,11 +36,12 @@ from microsim.policies.solver import Trial, steps_within
 from microsim.policies.timeline import Timeline
 from microsim.policies.uptake import ADOPTION, STARTING, slopes_of_starting
 from microsim.scenario import Scenario
-from microsim.scenario.goals import TRADITIONAL
-from microsim.scenario.policy import Change, Lever, Move, SupplyGoal
+from microsim.scenario.goals import TRADITIONAL, overlap
+from microsim.scenario.policy import Change, Lever, Move, Scope, SupplyGoal
 from microsim.scenario.rates import Floats, YearPath
 
 _MOST_MOVED = 0.99
+_LONGEST_TAIL = 10  # years
 _BOUND, _STRIDE = 5.0, 1.0  # logarithms of the two factors
 _LEAST_ADOPTION = 0.01  # a month: what the factor is taken of, where hardly anyone starts
 _ORIGIN_SLACK = 3  # where users come from is a rough input, so its points are this much wider
@@ -69,22 +70,27 @@ class Supply(Aim):
     spared: tuple[str, ...]  # the methods whose users are kept as many as before
     weights: Mapping[str, Mapping[str, float]]  # before this goal, by mix and method
     adoption: float  # the usual monthly chance of starting
+    outlasts: bool  # whether the two factors go on in years without deliveries
 
     @classmethod
-    def plan(cls, lever: Lever, scenario: Scenario, earlier: tuple[Change, ...], alone: bool) -> "Supply":
-        """Unless it is `alone`, other goals move the users of every method, so none can be kept as they are."""
+    def plan(
+        cls, lever: Lever, scenario: Scenario, earlier: tuple[Change, ...], others: list[Scope]
+    ) -> "Supply":
+        """`others` are the scopes of the arm's other goals, which move the users of every method where they act."""
         goal, scope, grid = lever.supply, lever.change.scope, Grid(scenario, earlier)
         assert goal is not None
-        line = (
-            Timeline.of_flow(scenario, scope)
-            if goal.in_units
-            else Timeline.of_level(scenario, scope, early=True)
-        )
+        alone = not any(overlap(scope, other) for other in others)
+        line = Timeline.of_level(scenario, scope, early=True)
+        # What is stated of the clients holds for as long as their devices last, unless another goal takes over.
+        tail = 0 if others or not goal.in_units else min(_lasts(grid, name) for name in goal.amounts)
+        if goal.in_units:
+            longer = replace(scope, end=None if scope.end is None else scope.end + 12 * tail)
+            line = replace(Timeline.of_flow(scenario, longer), scope=scope)
         donors, weights = _donors(goal, lever.change, grid), weights_in(grid, scope)
         chosen = (name for name in grid.methods if any(mix[name] for mix in weights.values()))
         spared = tuple(name for name in chosen if alone and donors and name not in (*donors, *goal.amounts))
         adoption = max(float(grid.rate(ADOPTION[0])[:, -1].mean()), _LEAST_ADOPTION)
-        return cls(goal, line, donors, spared, weights, adoption)
+        return cls(goal, line, donors, spared, weights, adoption, tail > 0)
 
     @property
     def _methods(self) -> list[str]:
@@ -104,7 +110,8 @@ class Supply(Aim):
         methods = np.array(
             [(line.flows(amount) > 0) | (not goal.in_units) for amount in goal.amounts.values()]
         )
-        factors = np.outer([bool(self.spared), goal.new_users is not None], methods.any(axis=0))
+        acting = np.maximum.accumulate(methods.any(axis=0)) if self.outlasts else methods.any(axis=0)
+        factors = np.outer([bool(self.spared), goal.new_users is not None], acting)
         return np.vstack([methods, factors])
 
     def bounds(self) -> tuple[Floats, Floats]:
@@ -168,23 +175,35 @@ class Supply(Aim):
         def stock(methods: Sequence[str]) -> Floats:
             return line.stock(leaving_rate(totals, [totals.methods.index(name) for name in methods]))
 
-        added, coming = more_users(self._methods), np.zeros(len(line))
+        added, coming, lacking = more_users(self._methods), np.zeros(len(line)), np.zeros(len(line))
+        at_limit = np.zeros(len(line), bool)
         for name in self._methods:
+            staying = stock([name])
             if goal.in_units:
-                reached, target, point, slopes = self._units(name, totals, pilot, stock([name]))
-                add(reached, target, point, slopes * starts)
+                reached, target, point, slopes = self._units(name, totals, pilot, staying)
             else:
                 users = np.maximum(_users(own, line, own.methods), 1e-9)
-                target = line.levels(goal.amounts[name], 0 * users)
-                slopes = 100 * stock([name]) * starts / users[:, None]
-                add(100 * _users(own, line, [name]) / users, target, 0 * users + 1, slopes)
-            coming += stock([name]) * starts @ rows[-1].pull
-        point = _ORIGIN_SLACK * point_of(added + coming, 1, pilot, line)
+                reached, target = (
+                    100 * _users(own, line, [name]) / users,
+                    line.levels(goal.amounts[name], 0 * users),
+                )
+                point, slopes = 0 * users + 1, 100 * staying / users[:, None]
+            add(reached, target, point, slopes * starts)
+            coming += staying * starts @ rows[-1].pull
+            # Where all starts are taken already, only new users can bring the rest.
+            short = np.maximum(target - reached, 0) * (rows[-1].values >= _MOST_MOVED)
+            at_limit |= short > HELD_WITHIN / 2 * point
+            lacking += np.maximum(staying @ np.linalg.lstsq(slopes, short)[0], 0)
+        point = _ORIGIN_SLACK * point_of(np.maximum.accumulate(added + coming + lacking), 1, pilot, line)
+        point = np.where(active[: len(rows)].any(axis=0), point, _ORIGIN_SLACK * point)
         spared = np.clip(by_method[:, np.isin(totals.methods, self.spared)].sum(axis=1) / starts, 0.02, 0.9)
         add(more_users(self.spared), 0 * added, point, stock(self.spared) * starts * spared * (1 - spared))
         new = goal.new_users or 0.0
-        ahead = max(new - _USUAL_GAIN, 0) * coming
-        add(more_users(own.methods), new * added, point, slopes_of_starting(targeted, line), ahead)
+        reached, ahead = more_users(own.methods), max(new - _USUAL_GAIN, 0) * coming
+        # While units are left over, a few more new users than stated are no reason to slow the starts.
+        excess = at_limit * np.clip(reached - new * added, 0, HELD_WITHIN * point)
+        point = np.where(at_limit, point / _ORIGIN_SLACK**2, point)
+        add(reached, new * (added + lacking) + excess, point, slopes_of_starting(targeted, line), ahead)
         return Trial(*map(np.concatenate, zip(*rows, strict=True)))
 
     def _units(
@@ -208,7 +227,12 @@ class Supply(Aim):
             _Row(*row) for row in zip(*map(self._rows, astuple(trial)), strict=True)
         )
         warnings = [self._missed(name, row) for name, row in zip(self._methods, methods, strict=True)]
-        if not any(_TOO_MANY in warning for warning in warnings):
+        if any(_TOO_MANY in warning for warning in warnings):
+            if (starting.values < _BOUND).all() and self.goal.new_users != 1:
+                warnings.append(
+                    "With a lower `would_use_anyway`, more units would go to women who use no method."
+                )
+        else:
             warnings += [self._overdrawn(sparing, methods), self._missed_new_users(starting)]
         return Verdict(f"{self._stated(methods[0])} {self._origin()}", tuple(filter(None, warnings)))
 
@@ -289,6 +313,16 @@ class Supply(Aim):
 
 def _users(totals: Totals, line: Timeline, methods: Sequence[str]) -> Floats:
     return users_of(totals, line)[:, np.isin(totals.methods, methods)].sum(axis=1)
+
+
+def _lasts(grid: Grid, name: str) -> int:
+    """Whole years for which a unit goes on protecting."""
+    life = (
+        _LONGEST_TAIL
+        if grid.settings[f"methods.{name}.permanent"]
+        else grid.settings.get(f"methods.{name}.years_per_unit")
+    )
+    return int(min(life or 0, _LONGEST_TAIL))
 
 
 def _donors(goal: SupplyGoal, change: Change, grid: Grid) -> tuple[str, ...]:

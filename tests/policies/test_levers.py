@@ -134,10 +134,12 @@ def test_a_shipped_run_asks_a_question_and_survives_being_saved(path, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("error::microsim.errors.MicrosimWarning")
 @pytest.mark.parametrize("path", RUNS, ids=lambda path: path.stem)
 def test_a_shipped_run_meets_its_goals_and_each_arm_has_an_effect(path):
     run = microsim.run(path, women=40_000, threads=1)
+    assert run.warnings == ()
     for arm in run.arms[1:]:
-        row = run.row("unsafe_abortions" if "safe" in path.stem else "unintended_pregnancies", arm=arm)
-        assert row["difference"] * (1 if "stock-out" in path.stem else -1) > 3 * row["difference_se"]
+        outcome = {"kenya-safe-abortion": "unsafe_abortions", "malawi-self-injection": "discontinuation_12m"}
+        row = run.row(outcome.get(path.stem, "unintended_pregnancies"), arm=arm)
+        takes_away = path.stem.endswith(("stock-out", "cut"))
+        assert row["difference"] * (1 if takes_away else -1) > 3 * row["difference_se"]

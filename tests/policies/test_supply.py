@@ -71,10 +71,19 @@ def test_units_are_delivered_to_the_stated_clients_and_devices_outlast_the_progr
     )
     assert added(run, "commodities", "implant")[:5] == pytest.approx(150_000 * IN_PROGRAMME[:5], rel=0.05)
     users = added(run, "users", "implant")
-    assert added(run, "users")[IN_PROGRAMME].sum() / users[IN_PROGRAMME].sum() == pytest.approx(
-        1 - anyway, abs=0.1
-    )
+    for years in (IN_PROGRAMME, ~IN_PROGRAMME):
+        assert added(run, "users")[years].sum() / users[years].sum() == pytest.approx(1 - anyway, abs=0.1)
     assert users[YEARS.index(2028)] > users[YEARS.index(2027)] / 2
+
+
+def test_units_reach_women_where_nobody_would_have_started_a_method():
+    population = {
+        "years": MOVING["years"],
+        "population.women": {"0-49": 1e6},
+        "preferences.desired_children": 2,
+    }
+    run = run_policy(population, {"deliver": {"implant": 5000}, "would_use_anyway": 0, **PROGRAMME}, WOMEN)
+    assert added(run, "commodities", "implant")[IN_PROGRAMME] == pytest.approx([5000] * 4, rel=0.05)
 
 
 def test_supply_beyond_demand_is_told():
