@@ -17,7 +17,7 @@ from microsim.report import progress_bar
 from microsim.scenario.catalogue import countries
 
 HERE = Path(__file__).parent
-WORK = HERE.parent / "build"
+RESULTS, WORK = HERE / "results", HERE.parent / "build"
 TABLES = ("figures", "series", "surveys", "lives")
 NO_SURVEY = "No data: the publishers name no survey behind this country's figures on contraception."
 

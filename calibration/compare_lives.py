@@ -13,14 +13,13 @@ from typing import NamedTuple
 import polars as pl
 
 import microsim
-from calibration.batch import HERE, WORK, Processes, fit_all, job, markdown
+from calibration.batch import RESULTS, WORK, Processes, fit_all, job, markdown
 from calibration.sources import table
 from microsim.files.atomic import write_text
 from microsim.scenario import ScenarioLike
 from microsim.scenario.catalogue import countries
 
 WOMEN, YEAR, YEARS = 20_000, 2019, (2015, 2023)
-RESULTS = HERE / "results"
 _DHS = ("dhs_timing", "dhs_fertility", "dhs_ever_use", "dhs_discontinuation")
 
 

@@ -17,6 +17,7 @@ _WEIGHTED = 1.0  # from the share in union, which is not the survey's own
 _MIX_SHARE = 0.06  # of a method's share, beside 1 point
 _ABORTION_SHARE = {"official": 0.1, "study": 0.25, "survey": 0.3}  # of the rate
 _LOWEST_ABORTION_RATE = 2.0  # per 1,000: a lower count shows what is legal or recorded, not what happens
+_LEAST_NEED = 0.02  # of non-users: a lower unmet need is taken for a fault of the survey or its compiler
 
 year, indicator, group, value, flags = map(pl.col, ("year", "indicator", "group", "value", "flags"))
 _SURVEY = ("population", "year", "date", "survey_type", "survey_id", "indicator")
@@ -83,7 +84,8 @@ def _consistent(rows: pl.DataFrame) -> pl.DataFrame:
     """Averages over different surveys can leave a part larger than its whole."""
     cpr = value.filter(indicator == "cpr").first().over("population", "year", "group")
     most = pl.when(indicator == "mcpr").then(cpr).when(indicator == "unmet_need").then(100 - cpr)
-    return rows.with_columns(value=pl.min_horizontal(value, most))
+    too_low = (indicator == "unmet_need") & (value < _LEAST_NEED * (100 - cpr))
+    return rows.with_columns(value=pl.min_horizontal(value, most)).filter(~too_low.fill_null(False))
 
 
 def use() -> pl.DataFrame:
