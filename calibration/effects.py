@@ -1,25 +1,26 @@
 """The model's effects of policies beside published ones, as Markdown.
 
-python -m calibration.effects [--women N] [--write]
+python -m calibration.effects [--women N] [--write] [POPULATION ...]
 
+Given populations, by name or file, it prints the table by country alone.
 With --write, the tables replace those in docs/policy-effects.md. No fit has seen any of the published figures.
 """
 
 import argparse
 import re
-import statistics
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
 import microsim
+from calibration.catalogue import TWELVE
 from calibration.sources import HERE, table
 from microsim.errors import held_caveats
 from microsim.files.atomic import write_text
 from microsim.results import INTERVAL_95
-from microsim.scenario.catalogue import find_shipped
 
 PAGE = HERE.parent / "docs" / "policy-effects.md"
 RUNS = HERE.parent / "runs"
@@ -36,7 +37,9 @@ ADDING_IT_UP = {
 }
 FALL_WITH_ALL_NEED_MET = {"kenya": 79, "nigeria": 80, "bangladesh": 61}  # percent of unintended pregnancies
 START, SETTLED = 2019, (2021, 2023)  # pregnancies that began before the policy have ended by then
+COUNTRIES = (*TWELVE, "nigeria", "bangladesh", "uganda", "malawi", "burkina-faso")
 _NEAR = 0.2
+_UNINTENDED = "unintended_pregnancy_rate"
 
 
 def markdown(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -98,20 +101,51 @@ def per_added_user(women: int) -> str:
     return markdown(title, ["Country", "Outcome", "Ours", "Adding It Up", "Ratio", "Within a fifth"], rows)
 
 
-def from_non_users(women: int) -> str:
-    theirs = table("planning/adding_it_up").filter(indicator="unintended_pregnancies_by_use", group="none")
-    shares = {}
-    for name, share in theirs.select("population", "value").rows():
-        if find_shipped(name):
-            run = microsim.run(name, women=women // 20)
-            ours = run.value("unintended_conception_rate", "none") / run.value("unintended_conception_rate")
-            shares[name] = (100 * ours, share)
-    rows = [[f"`{name}`", *map(shown, shares[name])] for name in FALL_WITH_ALL_NEED_MET]
-    medians = (shown(statistics.median(side)) for side in zip(*shares.values(), strict=True))
-    gap = statistics.median(abs(ours - share) for ours, share in shares.values())
-    rows += [[f"Median of {len(shares)} countries", *medians], ["Median distance, points", shown(gap), ""]]
-    title = "Percent of unintended pregnancies that are among women who use no method"
-    return markdown(title, ["Country", "Ours", "Adding It Up"], rows)
+def _published(name: str) -> tuple[float, float] | None:
+    """Adding It Up's percent of unintended pregnancies among non-users, and the pregnancies averted per added user.
+
+    The second is derived from its rates: women with unmet need or a traditional method keep only as many
+    pregnancies as today's modern users have.
+    """
+    rows = pl.concat(
+        table(own).filter(population=name).select("indicator", "group", "value")
+        for own in ("planning/adding_it_up", "countries/targets")
+    )
+    given = {(indicator, group): value for indicator, group, value in rows.rows()}
+    if ("unintended_pregnancies_by_use", "none") not in given or (_UNINTENDED, "all") not in given:
+        return None
+    none, traditional = (given["unintended_pregnancies_by_use", own] for own in ("none", "traditional"))
+    rate, modern = given[_UNINTENDED, "all"] / 1000, given["mcpr", "all"]
+    added = given["unmet_need", "all"] + given["cpr", "all"] - modern
+    return none, rate * ((none + traditional) / added - (100 - none - traditional) / modern)
+
+
+def by_country(names: Iterable[str], women: int) -> str:
+    found = {}
+    for name in names:
+        if theirs := _published(Path(name).stem):
+            run = all_need_met(name, women)
+            before = partial(run.value, year=SETTLED[0])
+            in_need = before("unmet_need") + before("cpr") - before("mcpr")
+            in_need *= over(run, SETTLED, "women", arm=0)["value"].item() / 100
+            found[Path(name).stem] = (
+                per_modern_user(run, SETTLED, "unintended_pregnancies"),
+                -change(run, SETTLED, "unintended_pregnancies") / in_need,
+                theirs[1],
+                100 * before("unintended_conception_rate", "none") / before("unintended_conception_rate"),
+                theirs[0],
+            )
+    rows = [[f"`{name}`", *map(shown, figures)] for name, figures in found.items()]
+    per_user, per_need, theirs, share, their_share = np.array(list(found.values())).T
+    ratios = [per_user / theirs, per_need / theirs, share / their_share]
+    for label, cells in (
+        ("Median ratio to Adding It Up", [f"{np.median(own):.2f}" for own in ratios]),
+        ("Within a fifth of it", [f"{(abs(own - 1) <= _NEAR).sum()} of {len(own)}" for own in ratios]),
+    ):
+        rows.append([label, *cells[:2], "", cells[2], ""])
+    headings = ["Country", "Averted per added user", "Per woman in need", "Adding It Up, derived"]
+    title = "Unintended pregnancies averted in a year, and the percent of them all that are among non-users"
+    return markdown(title, [*headings, "Among non-users, %", "Adding It Up, %"], rows)
 
 
 def with_noise(
@@ -133,7 +167,7 @@ def programmes(women: int) -> Iterator[tuple[str, str, str, str]]:
             "burkina-faso-postpartum",
         )
     )
-    every, last = (2026, 2035), 2035
+    every, last = (2027, 2035), 2035
     yield (
         "Implants in Uganda: unintended pregnancies averted for each added year of modern use",
         shown(per_modern_user(implants, every, "unintended_pregnancies")),
@@ -194,8 +228,8 @@ def programmes(women: int) -> Iterator[tuple[str, str, str, str]]:
 
 def tables(women: int) -> str:
     compared = markdown("Programmes", ["Question", "Ours", "Published", "Source"], programmes(women))
-    size = f"Runs have {women:,} simulated women, and {women // 20:,} in the table of non-users.\n"
-    return "\n".join([per_added_user(women), from_non_users(women), compared, size])
+    size = f"Runs have {women:,} simulated women, and {women // 4:,} in the table by country.\n"
+    return "\n".join([per_added_user(women), by_country(COUNTRIES, women // 4), compared, size])
 
 
 def write(text: str, page: Path = PAGE) -> None:
@@ -207,10 +241,12 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--women", type=int, default=200_000)
     parser.add_argument("--write", action="store_true")
+    parser.add_argument("populations", nargs="*")
     options = parser.parse_args()
     with held_caveats() as caveats:
-        found = tables(options.women)
+        named = options.populations
+        found = by_country(named, options.women // 4) if named else tables(options.women)
     found += "".join(f"\nWarning: {text}\n" for text in caveats if text.startswith("policy"))
     print(found)
-    if options.write:
+    if options.write and not named:
         write(found)
