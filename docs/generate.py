@@ -22,7 +22,7 @@ _REACH = {
     Reach.TIME: "group, age, date",
     Reach.STATUS: "group, age, date, status",
 }
-_UNBOUNDED = (Form.TEXT, Form.FLAG, Form.MIX, Form.REASONS, Form.COUNTS, Form.PROJECTION)
+_UNBOUNDED = (Form.TEXT, Form.FLAG, Form.MIX, Form.REASONS, Form.COUNTS, Form.PROJECTION, Form.SPLIT)
 
 
 def _table(headings: list[str], rows: Iterable[list[str]]) -> str:

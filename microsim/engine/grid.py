@@ -30,7 +30,7 @@ class Grid:
         trend = scenario.followed_trend or Trend()
         own = [group.settings for group in scenario.groups.values()] or [{}]
         layers = [merge({**settings, **trend.values}, values) for values in own]
-        self._shifts = [trend.without(values).shifts for values in own]
+        self._shifts = scenario.shifts_by_group()
         for change in changes:
             # Within a group, a new method borrows that group's values.
             settings, *layers = (

@@ -10,6 +10,7 @@ from microsim.scenario import Scenario
 from microsim.scenario.rates import Floats, Integers
 
 BATCHES = 32  # standard errors come from the spread between them
+_LEAST_SIMULATED = 0.2  # of the women, for a group of the layer: a small one needs results too
 MOST_GROUP_YEARS = 400  # tallies take about 1.5 MB for each group and year
 
 
@@ -25,6 +26,8 @@ class Sample:
     first_ages: Integers | None  # each cohort's age in the first simulated year; None in a cohort run
     years: int  # simulated, from the year of the population's table
     lead: int  # those of them that come before the run's first year, and are not reported
+    # By (group, year), where the groups layer sets them. Daughters then do not stay in their mothers' groups.
+    shares_by_year: Floats | None = None
 
     def blocks(self, first: Integers, count: Integers) -> Integers:
         """The kernel's description of `count` women from number `first`, both by (group, cohort)."""
@@ -58,10 +61,13 @@ class Sample:
 
 
 def plan_sample(scenario: Scenario) -> Sample:
-    shares = np.array([group.share for group in scenario.groups.values()] or [1.0])
-    shares /= shares.sum()
     lead = scenario.lead_years
-    years = lead + scenario.years[1] - scenario.years[0] + 1 if scenario.years else 1
+    first, last = scenario.years or (scenario.settings.get("period", 0),) * 2
+    by_year = scenario.shares_in(range(first - lead, last + 1))
+    years, shares = by_year.shape[1], by_year[:, lead]
+    simulated = shares
+    if scenario.split:
+        simulated = np.maximum(shares, _LEAST_SIMULATED) / np.maximum(shares, _LEAST_SIMULATED).sum()
     first_ages = np.arange(END_AGE - 1, ADULT_AGE - years, -1) if scenario.years else None
     cohorts = 1 if first_ages is None else len(first_ages)
     strata = len(shares) * cohorts
@@ -75,9 +81,8 @@ def plan_sample(scenario: Scenario) -> Sample:
             f"{scenario.name}: women = {scenario.women}: each cohort of each group needs a woman. "
             f"Give at least {strata}."
         )
-    edges = np.rint(np.cumsum(np.repeat(shares / cohorts, cohorts)) * (scenario.women - strata)).astype(
+    edges = np.rint(np.cumsum(np.repeat(simulated / cohorts, cohorts)) * (scenario.women - strata)).astype(
         np.int64
     )
-    return Sample(
-        1 + np.diff(edges, prepend=0).reshape(len(shares), cohorts), shares, first_ages, years, lead
-    )
+    sizes = 1 + np.diff(edges, prepend=0).reshape(len(shares), cohorts)
+    return Sample(sizes, shares, first_ages, years, lead, by_year if scenario.split else None)

@@ -55,7 +55,8 @@ class Totals:
     first_age: int = ADULT_AGE  # of the first band
     part_of: "Totals | None" = None  # all groups and ages, if these are only some
 
-    def of_group(self, group: int) -> "Totals":
+    def of_group(self, group: int, count: int = 1) -> "Totals":
+        """So many groups together, from this one on."""
         names = (
             "by_band_years",
             "by_band_events",
@@ -67,7 +68,7 @@ class Totals:
             "parity",
             "milestones",
         )
-        own = {name: getattr(self, name)[:, :, group : group + 1] for name in names}
+        own = {name: getattr(self, name)[:, :, group : group + count] for name in names}
         return replace(self, part_of=self.part_of or self, **own)
 
     def aged(self, first: int, last: int) -> "Totals":

@@ -71,7 +71,8 @@ def cohort_weights(scenario: Scenario, sample: Sample, baseline: Yardstick) -> F
 def calendar_weights(
     scenario: Scenario, sample: Sample, baseline: Yardstick, tables: Tables, tallies: Tallies
 ) -> Floats:
-    """For a calendar run, by (replicate, group, year, cohort). Daughters belong to their mother's group.
+    """For a calendar run, by (replicate, group, year, cohort). Daughters belong to their mother's group,
+    unless the groups layer sets the shares.
 
     In each year whose real women are known, the baseline is weighted to them, which takes in migration. After the
     last such year a cohort keeps its weight.
@@ -80,9 +81,8 @@ def calendar_weights(
     real, sizes = real_women(scenario), replicates(sample.batch_sizes(), baseline.errors)
     weights = np.zeros((*sizes.shape[:2], sample.years, sizes.shape[2]))
     if real is None:
-        return (
-            weights + per(scenario.women / len(sample.first_ages) * sample.shares[:, None], sizes)[:, :, None]
-        )
+        alike = per(scenario.women / len(sample.first_ages) * sample.shares[:, None], sizes)[:, :, None]
+        return _at_each_years_shares(weights + alike, sample)
     known = len(real)
     matched = per(real[:, AGES] * sample.shares[:, None, None], baseline.years[:, :, :known])
     births, own = (
@@ -103,13 +103,15 @@ def calendar_weights(
     nearest = np.clip(np.minimum(years, known - 1), FIRST_AGE - seen, END_AGE - 1 - seen)
     weights[..., : len(seen)] = matched[:, :, nearest, seen + nearest - FIRST_AGE]
     of_baseline, is_baseline = weights.copy(), np.array_equal(own.survivors, baseline.survivors)
+    girls_at_birth = scenario.settings["population.girls_at_birth"]
+    kept = _kept_by_group(sample, baseline, real, girls_at_birth)
     for cohort, first_age in enumerate(first_ages):
         counted_at = first_age + known - 1
         if counted_at < FIRST_AGE:
             if counted_at >= 0:
                 girls = real[-1, counted_at] * sample.shares
             else:
-                girls = born(weights, births, first_age) / 2 * scenario.settings["population.girls_at_birth"]
+                girls = born(weights, births, first_age) / 2 * girls_at_birth * kept[..., cohort]
             survival = _survival_to_first_month(tables, first_age, counted_at)
             weights[..., cohort] = of_baseline[..., cohort] = per(girls * survival, sizes[..., cohort])[
                 ..., None
@@ -118,7 +120,35 @@ def calendar_weights(
             # The real girls are the baseline's. An arm has as many more or fewer as it has surviving births.
             usual = born(of_baseline, baseline.survivors, first_age)
             weights[..., cohort] *= 1 + per(born(weights, own.survivors, first_age) - usual, usual)[..., None]
-    return weights
+    return _at_each_years_shares(weights, sample)
+
+
+def _at_each_years_shares(weights: Floats, sample: Sample) -> Floats:
+    if sample.shares_by_year is None:
+        return weights
+    return weights * (sample.shares_by_year / sample.shares[:, None])[..., None]
+
+
+def _kept_by_group(sample: Sample, baseline: Yardstick, real: Floats, girls_at_birth: float) -> Floats:
+    """By (replicate, group, cohort): the factor on daughters that keeps each group of the layer at its share.
+
+    It rests on the baseline alone, so that a policy for one group leaves the weights of the others as they were.
+    """
+    assert sample.first_ages is not None
+    factors = np.ones((len(baseline.years), *sample.sizes.shape))
+    if sample.shares_by_year is None:
+        return factors
+    counted_at = sample.first_ages + len(real) - 1
+    women = np.tile(real[-1, counted_at.clip(0, END_AGE - 1)], (len(factors), 1, 1))
+    for cohort in np.flatnonzero(counted_at < 0):
+        years = -sample.first_ages[cohort] - np.arange(2)
+        rates = per(baseline.survivors[:, :, years], baseline.years[:, :, years])[
+            ..., ADULT_AGE - FIRST_AGE :
+        ]
+        births = (women[:, :, [mothers(year) for year in years]] * rates).sum(axis=(2, 3))
+        of_all = (births * sample.shares_by_year[:, years[0]]).sum(axis=1, keepdims=True)
+        factors[..., cohort], women[..., cohort] = per(of_all, births), of_all / 2 * girls_at_birth
+    return factors
 
 
 def mothers(year: int) -> np.ndarray:

@@ -9,7 +9,9 @@ from microsim.files.labels import normalise_name, parse_age_band
 ALL = "all"
 IN_UNION = "in_union"
 AGE_BANDS = ("15-19", "20-24", "25-29", "30-34", "35-39", "40-44", "45-49")
-AREAS = ("urban", "rural", "poorest", "poorer", "middle", "richer", "richest")
+# The groups into which `by` divides a population.
+SPLITS = {"residence": ("urban", "rural"), "wealth": ("poorest", "poorer", "middle", "richer", "richest")}
+AREAS = tuple(name for names in SPLITS.values() for name in names)
 STATUSES = (IN_UNION, "not_in_union", "ever_in_union", "sexually_active_unmarried")
 # What people call these groups in their own files.
 GROUP_SYNONYMS = dict.fromkeys(("married", "married_women", "currently_married", "in-union"), IN_UNION) | {

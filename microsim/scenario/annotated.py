@@ -11,6 +11,7 @@ import tomli_w
 from microsim.scenario.keys import KEYS, METHOD_KEYS, find_key
 from microsim.scenario.rates import plain
 from microsim.scenario.scenario import FORMAT_VERSION, Scenario, source_of
+from microsim.scenario.splits import Split
 
 NO_SOURCE = "Assumption"
 
@@ -67,6 +68,7 @@ def annotated_toml(scenario: Scenario) -> str:
         + "\n"
         + "".join(policies)
         + trend_toml(scenario)
+        + splits_toml(scenario.splits)
         + ("\n" + tomli_w.dumps(rest) if rest else "")
     )
 
@@ -82,3 +84,17 @@ def trend_toml(scenario: Scenario) -> str:
         f"\n[layers.trend{section}]\n" + "".join(assignment(key, item) + "\n" for key, item in table.items())
         for section, table in {"": own, **tables}.items()
     )
+
+
+def splits_toml(splits: Mapping[str, Split]) -> str:
+    """One line for each group's shifts, and for each key that keeps them in balance."""
+    text = ""
+    for by, split in splits.items():
+        own = split.plain()
+        tables = {
+            f".{name}": own.pop(name) for name in ("shares_by_year", "shifts", "balance") if name in own
+        }
+        for section, table in {"": own, **tables}.items():
+            text += f"\n[layers.groups.{by}{section}]\n"
+            text += "".join(assignment(key, item) + "\n" for key, item in table.items())
+    return text

@@ -16,6 +16,7 @@ FOLDER = Path(__file__).parents[1] / "populations"
 DEFAULTS = FOLDER / "shared" / "defaults.toml"
 FIRST_DEFAULTS = FOLDER / "shared" / "defaults-1.toml"
 RECORDS = FOLDER / "records"
+GROUPS = FOLDER / "groups"
 _SMALL_WORDS = ("the", "and", "of")
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from microsim.errors import InputError, suggestion
 from microsim.limits import MAX_ARMS, MAX_GROUPS, MAX_YEARS
 from microsim.results import BASELINE
+from microsim.results.groups import SPLITS
 from microsim.scenario.description import Description
 from microsim.scenario.goals import check_goals
 from microsim.scenario.keys import KEYS, Reach, find_key
@@ -24,6 +25,7 @@ def check_scenario(scenario: Description) -> None:
     _check_population(scenario)
     _check_trend(scenario, methods)
     _check_projection(scenario)
+    _check_splits(scenario, methods)
     _check_groups(scenario, methods)
     if len(scenario.policies) >= MAX_ARMS:
         raise InputError(f"policy: there are more than the limit of {MAX_ARMS} arms. Split the scenario.")
@@ -173,6 +175,19 @@ def _check_projection(scenario: Description) -> None:
     check("projection", path.plain(), KEYS["projection"])
 
 
+def _check_splits(scenario: Description, methods: list[str]) -> None:
+    for by, split in scenario.splits.items():
+        paths = dict.fromkeys(split.paths)
+        for name in (*methods_chosen(paths), *method_names(paths)):
+            if name not in methods:
+                raise InputError(f"layers.groups.{by}: unknown method '{name}'. {suggestion(name, methods)}")
+    if (by := scenario.settings.get("by", "")) in SPLITS and not scenario.split:
+        raise InputError(
+            f"by = '{by}': this population has no groups by {by}. Use a shipped country, calibrate with rows for "
+            f"{', '.join(SPLITS[by])}, or write groups of your own under [groups]: see docs/groups.md."
+        )
+
+
 def _check_groups(scenario: Description, methods: list[str]) -> None:
     if len(scenario.groups) > MAX_GROUPS:
         raise InputError(f"groups: there are more than the limit of {MAX_GROUPS}. Pool some of them.")
@@ -211,6 +226,11 @@ def _check_scope(scenario: Description, change: Change) -> None:
             f"ages = {list(scope.ages)}: no simulated woman is this old. Give ages within 10-49."
         )
     for name in scope.groups or ():
+        by = next((by for by in scenario.splits if name in SPLITS[by]), None)
+        if by and name not in scenario.groups and (scenario.split or not scenario.groups):
+            raise InputError(
+                f"groups: '{name}' is a group by {by}. Write by = \"{by}\" at the top of the scenario."
+            )
         if not scenario.groups:
             raise InputError(
                 f"groups: unknown group '{name}'. This population has none. Add [groups.NAME] for each, with its "

@@ -1,19 +1,23 @@
 """What a scenario holds. `Scenario` adds the ways to change and save it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from microsim.scenario.policy import Policy
-from microsim.scenario.rates import AgeTable, YearPath
+from microsim.scenario.rates import AgeTable, Floats, Rate, YearPath
 from microsim.scenario.settings import defaults, method_names
-from microsim.scenario.trend import WOMEN, Trend
+from microsim.scenario.splits import Split
+from microsim.scenario.trend import WOMEN, Trend, raised, summed
 
 
 @dataclass(frozen=True)
 class Group:
     share: float
     settings: Mapping[str, Any]
+    shifts: Mapping[str, float] = field(default_factory=dict)  # by key, if it comes from the groups layer
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,7 @@ class Description:
     sources: Mapping[str, str] = field(default_factory=dict, repr=False)  # by key, or by section
     fit: Mapping[str, Any] = field(default_factory=dict, repr=False)  # calibration's record
     trend: Trend | None = field(default=None, repr=False)  # the layer, whether or not it is followed
+    splits: Mapping[str, Split] = field(default_factory=dict, repr=False)  # the groups layer, used or not
 
     @property
     def title(self) -> str:
@@ -51,6 +56,29 @@ class Description:
         """The trend that a run of this scenario follows: none with `trend = false`, or without any date."""
         dated = self.settings["trend"] and (self.years or "period" in self.settings)
         return self.trend.following(self.projected_tfr) if self.trend and dated else None
+
+    @property
+    def split(self) -> Split | None:
+        """The part of the groups layer that `by` asks for. `groups` then holds its groups."""
+        return self.splits.get(self.settings.get("by", ""))
+
+    def shares_in(self, years: Collection[int]) -> Floats:
+        """Of women, by (group, year)."""
+        if self.split and self.followed_trend:
+            return self.split.shares_in(years)
+        shares = np.array([group.share for group in self.groups.values()] or [1.0])
+        return np.outer(shares / shares.sum(), np.ones(len(years)))
+
+    def shifts_by_group(self) -> list[Mapping[str, Rate]]:
+        """What the layers together add to each key. A population without groups counts as one."""
+        trend = self.followed_trend or Trend()
+        balance = self.split.balance if self.split and self.followed_trend else {}
+        balanced = {path: summed(own, trend.shifts.get(path)) for path, own in balance.items()}
+        found: list[Mapping[str, Rate]] = []
+        for group in self.groups.values() or [Group(1.0, {})]:
+            shifts = {**trend.without(group.settings).shifts, **balanced}
+            found.append(shifts | {path: raised(shifts.get(path), own) for path, own in group.shifts.items()})
+        return found
 
     @property
     def projected_tfr(self) -> YearPath | None:

@@ -23,6 +23,7 @@ class Form(Enum):
     MONTHS = "a month of pregnancy, or a table of weights by month"
     REASONS = "a table of weights by reason"
     COUNTS = "a table of numbers by age"
+    SPLIT = '"residence", "wealth" or "none"'
     PROJECTION = '"medium", "lower", "upper", or a TFR by year such as { 2030 = 2.8, 2040 = 2.2 }'
 
 
@@ -94,6 +95,10 @@ KEYS: dict[str, Key] = {
     "period": Key(
         Form.WHOLE, None, "", "Without `years`: the year of the trend at whose rates the cohort lives.",
         1800, 2300, Reach.RUN,
+    ),
+    "by": Key(
+        Form.SPLIT, None, "", "Divides the population into urban and rural women, or into quintiles of wealth.",
+        reach=Reach.RUN,
     ),
     "hold_goals": Key(
         Form.FLAG, True, "", "A policy's goals hold in every year. If false, each is met only when its ramp ends.",

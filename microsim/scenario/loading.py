@@ -9,11 +9,12 @@ from typing import Any
 from microsim.errors import InputError, caveat, suggestion
 from microsim.files.toml import read_toml
 from microsim.limits import MAX_BASE_DEPTH
-from microsim.scenario.catalogue import find_shipped, shipped_names, shipped_record, warn_of_caveats
+from microsim.scenario.catalogue import GROUPS, find_shipped, shipped_names, shipped_record, warn_of_caveats
 from microsim.scenario.consistency import check_scenario
 from microsim.scenario.scenario import FORMAT_VERSION, Scenario, check_format, lay_over, values_of
 from microsim.scenario.services import with_service_statistics
 from microsim.scenario.settings import method_names, read_settings, within
+from microsim.scenario.splits import read_splits
 from microsim.scenario.values import named, problem
 
 ScenarioLike = Scenario | str | os.PathLike[str] | Mapping[str, Any]
@@ -117,6 +118,8 @@ def _from_name(name: str, folder: Path, chain: tuple[Path, ...], population: Pat
     if path is local:
         return _from_document(document, str(path), path.parent, chain, population)
     scenario = _from_document(document, path.stem, path.parent, chain, population)
+    if (groups := GROUPS / path.name).exists():
+        scenario = replace(scenario, splits=read_splits(read_toml(groups)["layers"]["groups"]))
     if tables := shipped_record(path.stem):
         started_from = values_of(_from_name(document["base"], path.parent, chain))
         return replace(scenario, fit={**scenario.fit, **tables, "defaults": started_from})

@@ -10,9 +10,10 @@ import tomli_w
 
 from microsim.errors import InputError, suggestion
 from microsim.files.atomic import write_text
+from microsim.results.groups import SPLITS
 from microsim.scenario.consistency import check_scenario, refuse_unused
 from microsim.scenario.description import Description, Group
-from microsim.scenario.keys import KEYS, Form, Key, Reach, find_key
+from microsim.scenario.keys import KEYS, Reach, find_key
 from microsim.scenario.levers import read_policy
 from microsim.scenario.policy import Policy
 from microsim.scenario.rates import plain
@@ -28,11 +29,12 @@ from microsim.scenario.settings import (
     read_settings,
     within,
 )
-from microsim.scenario.trend import read_layers
-from microsim.scenario.values import named, number, problem
+from microsim.scenario.splits import SHARE, Split, read_splits
+from microsim.scenario.trend import Trend, read_layers
+from microsim.scenario.values import check, named, number, problem
 
 FORMAT_VERSION = 2
-_SHARE = Key(Form.NUMBER, None, "share of women", "", 1e-6, 1)
+_REMOVABLE = ("years", "period", "by", "population.women")
 
 
 @dataclass(frozen=True)
@@ -65,9 +67,10 @@ class Scenario(Description):
             "groups": {
                 name: {"share": group.share, **nested(plain(dict(group.settings)))}
                 for name, group in self.groups.items()
+                if not self.split
             },
             "policy": [dict(policy.table) for policy in self.policies],
-            "layers": self.trend and {"trend": self.trend.plain()},
+            "layers": layers_of(self),
             "sources": dict(self.sources),
             "fit": dict(self.fit),
         }
@@ -91,12 +94,22 @@ def values_of(scenario: Scenario) -> dict[str, Any]:
     return nested(plain(dict(scenario.settings)))
 
 
+def layers_of(scenario: Description) -> dict[str, Any]:
+    """What stands under `[layers]`. Given beside a change of keys, it keeps their trends and groups."""
+    layers = {
+        "trend": scenario.trend and scenario.trend.plain(),
+        "groups": {by: split.plain() for by, split in scenario.splits.items()} or None,
+    }
+    return {name: layer for name, layer in layers.items() if layer is not None}
+
+
 def lay_over(under: Scenario, document: Mapping[str, Any], name: str) -> Scenario:
     """`under` with a file's keys, or a user's changes, on top. The result has yet to be checked as a whole."""
     given = named("the scenario", document)
     check_format(given.pop("format", FORMAT_VERSION))
     policy_tables = given.pop("policy", [policy.table for policy in under.policies])
-    groups = _groups(under.groups, given)
+    _refuse_groups_beside_by(under, given)
+    groups = _groups({} if under.split else under.groups, given)
     fit, layers_given = given.pop("fit", under.fit), given.pop("layers", None)
     sources = given.pop("sources", {})
     for path, table in (("fit", fit), ("sources", sources)):
@@ -104,9 +117,7 @@ def lay_over(under: Scenario, document: Mapping[str, Any], name: str) -> Scenari
             _check_record(path, table)
     if "base" in given:
         raise problem("base", given["base"], "a base cannot be changed. Load that scenario instead.")
-    removed = [
-        path for path in given if path in ("years", "period", "population.women") and _is_nothing(given[path])
-    ]
+    removed = [path for path in given if path in _REMOVABLE and _is_nothing(given[path])]
     own = read_settings({path: value for path, value in given.items() if path not in removed})
     if "population.women" in {*own, *removed} and "population.year" not in own:
         removed.append("population.year")  # it dated the table that is replaced
@@ -121,10 +132,37 @@ def lay_over(under: Scenario, document: Mapping[str, Any], name: str) -> Scenari
     layers = [settings, *(group.settings for group in groups.values())]
     layers += [change.set for policy in policies for change in policy.changes]
     refuse_unused(added, own, {name for layer in layers for name in methods_chosen(layer)}, under.methods)
-    trend = under.trend and under.trend.without({*own, *removed})
-    trend = trend if layers_given is None else read_layers(layers_given)
-    scenario = Scenario(name, settings, groups, policies, _sources(under, own, settings, sources), fit, trend)
+    trend, splits = _layers(under, {*own, *removed}, layers_given)
+    if split := splits.get(settings.get("by", "")):
+        groups = {group: Group(share, {}, split.shifts[group]) for group, share in split.shares.items()}
+    sources = _sources(under, own, settings, sources)
+    scenario = Scenario(name, settings, groups, policies, sources, fit, trend, splits)
     return _noting_changes_since_fit(under, scenario)
+
+
+def _layers(under: Scenario, written: set[str], table: Any) -> tuple[Trend | None, dict[str, Split]]:
+    """A layer that is given replaces that layer of `under`, and an empty table removes them all."""
+    given = named("layers", {} if table is None else table)
+    if table is not None and not given:
+        return None, {}
+    trend = read_layers(given) or (under.trend and under.trend.without(written))
+    if "groups" in given:
+        return trend, read_splits(given["groups"])
+    return trend, {by: split.without(written) for by, split in under.splits.items()}
+
+
+def _refuse_groups_beside_by(under: Scenario, given: Mapping[str, Any]) -> None:
+    by = given.get("by", under.settings.get("by"))
+    if _is_nothing(by) or (by := check("by", by, KEYS["by"])) not in SPLITS:
+        return
+    own = [*(() if under.split else under.groups), *named("groups", given.get("groups", {}))]
+    own += [path.split(".")[1] for path in given if path.startswith("groups.")]
+    if own:
+        raise InputError(
+            f"by = '{by}' divides the population into {', '.join(SPLITS[by])}, but it also has groups of your own "
+            f"under [groups] ({', '.join(dict.fromkeys(own))}). A run has one set of groups. Remove `by`, or remove "
+            f'[groups] and change one group with a policy, as in groups = ["{SPLITS[by][0]}"].'
+        )
 
 
 def _noting_changes_since_fit(under: Scenario, scenario: Scenario) -> Scenario:
@@ -204,7 +242,7 @@ def _groups(under: Mapping[str, Group], given: dict[str, Any]) -> dict[str, Grou
                 raise InputError(
                     f"unknown group. {suggestion(name, under)} For a new group, give its `share`."
                 )
-            share = number("share", table.pop("share", old.share), _SHARE)
+            share = number("share", table.pop("share", old.share), SHARE)
             groups[name] = Group(share, merge(old.settings, read_settings(table)))
     return groups
 

@@ -13,7 +13,8 @@ from microsim.scenario.settings import within
 from microsim.scenario.values import check, named, problem, rate
 
 WOMEN = "population.women"
-_SHIFT = Key(Form.RATE, None, "on the key's own scale", "", -40, 40)
+LAYERS = ("trend", "groups")
+SHIFT = Key(Form.RATE, None, "on the key's own scale", "", -40, 40)
 _TFR = Key(Form.RATE, None, "births per woman", "", 0, 15)
 _PARTS = ("source", "shifts", "values", "tfr", "replaced")
 
@@ -40,24 +41,21 @@ class Trend:
         """With the solved shifts added in, if they are for this path of the TFR."""
         if not self.solved or self.solved.tfr != tfr:
             return self
-        added = {path: _sum(own, self.shifts.get(path)) for path, own in self.solved.shifts.items()}
+        added = {path: summed(own, self.shifts.get(path)) for path, own in self.solved.shifts.items()}
         return replace(self, shifts={**self.shifts, **added}, solved=replace(self.solved, shifts={}))
 
     def without(self, written: Collection[str]) -> "Trend":
-        """A value that a user writes holds in every year. A whole mix stands for each of its weights."""
+        """A value that a user writes holds in every year."""
         solved = self.solved.shifts if self.solved else {}
-        gone = [
-            path
-            for path in (*self.shifts, *self.values, *solved)
-            if path in written or path.rpartition(".")[0] in written
-        ]
+        gone = {
+            path: own for path in (*self.shifts, *self.values, *solved) if (own := written_as(path, written))
+        }
         kept = {path: item for path, item in solved.items() if path not in gone}
-        named_keys = (path if path in written else path.rpartition(".")[0] for path in gone)
         return replace(
             self,
             shifts={path: item for path, item in self.shifts.items() if path not in gone},
             values={path: item for path, item in self.values.items() if path not in gone},
-            replaced=tuple(dict.fromkeys([*self.replaced, *named_keys])),
+            replaced=tuple(dict.fromkeys([*self.replaced, *gone.values()])),
             solved=self.solved and replace(self.solved, shifts=kept),
         )
 
@@ -68,7 +66,23 @@ class Trend:
         return {name: part for name, part in parts.items() if part}
 
 
-def _sum(added: YearPath, own: YearPath | None) -> YearPath:
+def written_as(path: str, written: Collection[str]) -> str | None:
+    """The key among `written` that gives this one a value. A whole mix stands for each of its weights."""
+    return next((own for own in (path, path.rpartition(".")[0]) if own in written), None)
+
+
+def raised(shift: YearPath | None, by: float) -> YearPath | float:
+    """The same amount added in every year and at every age."""
+    if shift is None:
+        return by
+    values = (
+        AgeTable(own.bands, tuple(one + by for one in own.values)) if isinstance(own, AgeTable) else own + by
+        for own in shift.values
+    )
+    return YearPath(shift.years, tuple(values))
+
+
+def summed(added: YearPath, own: YearPath | None) -> YearPath:
     """`own` may differ by age."""
     if own is None:
         return added
@@ -96,8 +110,8 @@ def shifted(path: str, value: Floats, shift: Floats) -> Floats:
 def read_layers(table: Any) -> Trend | None:
     layers = named("layers", table)
     for name, value in layers.items():
-        if name != "trend":
-            raise problem(f"layers.{name}", value, "unknown layer. The only one is `trend`.")
+        if name not in LAYERS:
+            raise problem(f"layers.{name}", value, f"unknown layer. {suggestion(name, LAYERS)}")
     if "trend" not in layers:
         return None
     given = named("layers.trend", layers["trend"])
@@ -110,9 +124,13 @@ def read_layers(table: Any) -> Trend | None:
             raise problem("replaced", replaced, "give a list of keys.")
         shifts, values, tfr = (named(part, given.get(part, {})) for part in ("shifts", "values", "tfr"))
         return Trend(
-            {path: _path(f"shifts.{path}", item, _SHIFT) for path, item in shifts.items() if _movable(path)},
+            {
+                path: path_over_years(f"shifts.{path}", item, SHIFT)
+                for path, item in shifts.items()
+                if movable(path)
+            },
             {path: _value(path, item) for path, item in values.items()},
-            {name: _path(f"tfr.{name}", item, _TFR) for name, item in tfr.items()},
+            {name: path_over_years(f"tfr.{name}", item, _TFR) for name, item in tfr.items()},
             check("source", given.get("source", ""), KEYS["title"]),
             tuple(replaced),
             _solved(named("solved", given["solved"])) if "solved" in given else None,
@@ -124,29 +142,33 @@ def _solved(table: dict[str, Any]) -> Solved:
         raise problem("solved", table, "this is not as a run wrote it. Remove the table to solve again.")
     shifts = named("solved.shifts", table["shifts"]).items()
     return Solved(
-        _path("solved.tfr", table["tfr"], _TFR),
-        {path: _path(f"solved.shifts.{path}", item, _SHIFT) for path, item in shifts if _movable(path)},
+        path_over_years("solved.tfr", table["tfr"], _TFR),
+        {
+            path: path_over_years(f"solved.shifts.{path}", item, SHIFT)
+            for path, item in shifts
+            if movable(path)
+        },
         _one_number("solved.worst_miss", table["worst_miss"]),
     )
 
 
 def _one_number(name: str, value: Any) -> YearPath:
-    found = _path(name, value, _SHIFT)
+    found = path_over_years(name, value, SHIFT)
     if len(found.values) != 1 or isinstance(found.values[0], AgeTable):
         raise problem(name, value, "give one year and one number.")
     return found
 
 
-def _movable(path: str) -> Key:
+def movable(path: str) -> Key:
     key = find_key(path)
     if key is None:
         raise InputError(f"'{path}' is not a key. Put a dotted key in quotes. {suggestion(path, KEYS)}")
     if key.form not in (Form.RATE, Form.BY_YEAR_OF_USE) or key.reach not in (Reach.TIME, Reach.STATUS):
-        raise InputError(f"{path} cannot move over the years. Remove it from the trend.")
+        raise InputError(f"{path} cannot move over the years or by a shift. Remove it from the layer.")
     return key
 
 
-def _path(name: str, value: Any, key: Key) -> YearPath:
+def path_over_years(name: str, value: Any, key: Key) -> YearPath:
     found = rate(name, value, key)
     if not isinstance(found, YearPath):
         raise problem(name, value, "give values by year, as in { 2000 = 0.2, 2020 = 0 }.")
@@ -154,10 +176,10 @@ def _path(name: str, value: Any, key: Key) -> YearPath:
 
 
 def _value(path: str, value: Any) -> YearPath:
-    key = KEYS[WOMEN] if path == WOMEN else _movable(path)
+    key = KEYS[WOMEN] if path == WOMEN else movable(path)
     if path not in KEYS:
         raise InputError(f"values.{path}: a method's keys and weights move by `shifts` only.")
-    found = _path(f"values.{path}", value, key)
+    found = path_over_years(f"values.{path}", value, key)
     if path == WOMEN:
         for year, table in zip(found.years, found.values, strict=True):
             if not isinstance(table, AgeTable) or not table.at(np.arange(15, 50)).all():

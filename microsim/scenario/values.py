@@ -13,6 +13,7 @@ from microsim.errors import InputError, suggestion
 from microsim.files.labels import normalise_name, parse_age_band
 from microsim.files.numbers import parse_number
 from microsim.limits import MAX_YEARS
+from microsim.results.groups import SPLITS
 from microsim.scenario.keys import KEYS, STOP_REASONS, YEARS_OF_USE, Form, Key
 from microsim.scenario.rates import AgeTable, Rate, YearPath
 
@@ -190,6 +191,14 @@ def _projection(path: str, value: Any, key: Key) -> str | YearPath:
     return found
 
 
+def _split(path: str, value: Any, key: Key) -> str:
+    if not isinstance(value, str) or normalise_name(value) not in (*SPLITS, "none"):
+        raise problem(
+            path, value, f"give {key.form.value}. For any other groups, write [groups.NAME] tables."
+        )
+    return normalise_name(value)
+
+
 def _of_type(kind: type) -> Callable[[str, Any, Key], Any]:
     def checked(path: str, value: Any, key: Key) -> Any:
         if not isinstance(value, kind):
@@ -214,5 +223,6 @@ _CHECKS: dict[Form, Callable[[str, Any, Key], Any]] = {
     Form.MONTHS: _months,
     Form.REASONS: lambda path, value, _: _weights(path, value, STOP_REASONS),
     Form.COUNTS: _counts,
+    Form.SPLIT: _split,
     Form.PROJECTION: _projection,
 }

@@ -12,9 +12,10 @@ from microsim.errors import InputError, suggestion
 from microsim.files.numbers import parse_number
 from microsim.files.toml import parse_value
 from microsim.limits import MAX_SWEEP_POINTS
-from microsim.scenario import Scenario
+from microsim.scenario import Scenario, Trend
 from microsim.scenario.keys import SHORTHANDS, Form, find_key
 from microsim.scenario.rates import plain
+from microsim.scenario.scenario import layers_of
 from microsim.scenario.settings import MIXES, within
 
 Values = str | Iterable[Any]  # as typed after --vary KEY=, or the values themselves
@@ -97,21 +98,24 @@ def changes_at(scenario: Scenario, axes: Sequence[Axis], values: Sequence[Any]) 
             raise InputError(f"{axis.key}: {min(twice)} is varied twice. Keep one of them.")
         changes |= own
         factors |= dict.fromkeys(own, value) if axis.key.endswith(SCALED) else {}
-    return changes | _trend_kept(scenario, changes, factors)
+    return changes | _layers_kept(scenario, changes, factors)
 
 
-def _trend_kept(
+def _layers_kept(
     scenario: Scenario, changes: Mapping[str, Any], factors: Mapping[str, float]
 ) -> dict[str, Any]:
-    """A value that is written replaces its key's trend, but one that is multiplied must keep it."""
-    trend = scenario.trend
-    if not trend or not factors.keys() & {*trend.shifts, *trend.values}:
+    """A value that is written replaces its key's trend and groups, but one that is multiplied must keep them."""
+    trend = scenario.trend or Trend()
+    by_group = (path for split in scenario.splits.values() for path in split.paths)
+    if not factors.keys() & {*trend.shifts, *trend.values, *by_group}:
         return {}
-    kept = scenario.change({path: value for path, value in changes.items() if path not in factors}).trend
-    layer = (kept or trend).plain()
-    for path in factors.keys() & layer.get("values", {}).keys():
-        layer["values"][path] = _times(layer["values"][path], factors[path])
-    return {"layers": {"trend": layer}}
+    layers = layers_of(
+        scenario.change({path: value for path, value in changes.items() if path not in factors})
+    )
+    values = layers.get("trend", {}).get("values", {})
+    for path in factors.keys() & values.keys():
+        values[path] = _times(values[path], factors[path])
+    return {"layers": layers}
 
 
 def _set_in_policy(policies: list[dict[str, Any]], key: str, value: Any) -> None:

@@ -15,6 +15,7 @@ from microsim.results import ALL, BASELINE
 from microsim.runs.running import Run, load_sized, run_on
 from microsim.scenario import ScenarioLike
 from microsim.scenario.rates import Floats
+from microsim.scenario.scenario import layers_of
 from microsim.sweeps.pieces import Piece, run_pieces, tell
 
 MOST_DRAWS = 2000
@@ -81,7 +82,7 @@ def run_draws(
         with keeping_caveats() as held:
             drawn = draw_changes(loaded, draws, loaded.seed, workers, stage(0))
         # A drawn value is no user's value, so it must not replace its key's trend.
-        trend = {"layers": {"trend": loaded.trend.plain()}} if loaded.trend else {}
+        trend = {"layers": layers_of(loaded)}
         # Each draw has its own seed: noise that is independent between draws can be subtracted.
         pieces = [
             Piece(f"draw {number}", {**own, **trend, "seed": (loaded.seed + number) % 2**63})

@@ -89,8 +89,7 @@ def _ages(scenario: Scenario, year: int, arms: Arms, workers: Workers) -> Floats
     real, since = real_women(scenario), year - scenario.years[0] if scenario.years else 0
     # In a calendar run a policy changes how many girls are born, and how many women live.
     if real is not None and since + scenario.lead_years < len(real) and not (arms and scenario.years):
-        shares = [group.share for group in scenario.groups.values()] or [1]
-        return np.outer(shares, real[since + scenario.lead_years, ADULT_AGE:])
+        return np.outer(scenario.shares_in([year]), real[since + scenario.lead_years, ADULT_AGE:])
     small = resized(scenario, _STRUCTURE_WOMEN, FIXED_SEED)
     *_, (_, totals) = simulate_arms(small, arms, workers, errors=False)
     return totals.first_births[0, since, :, ADULT_AGE - FIRST_AGE :, 1]
