@@ -50,6 +50,16 @@ PATHS: dict[str, Path] = {
         0.15,
     ),
     "first_use": Path({"contraception.adoption_first_time": 1}, 0.5, 0.2),
+    "use_at_low_risk": Path(
+        {
+            "contraception.adoption_while_infecundable": 1,
+            "contraception.adoption_short_wait": 1,
+            "contraception.use_while_undecided": 1,
+        },
+        0.4,
+        0.3,
+        0.15,
+    ),
     "single_use": Path({"contraception.adoption_outside_union": 1}, 0.5, 0.25),
     "abortion": Path({"abortion.probability.mistimed": 1, "abortion.probability.unwanted": 1}, 0.3, 0.25),
 }
