@@ -15,6 +15,10 @@ IN_UNION = "in_union"
 EVER_IN_UNION = "ever_in_union"
 ACTIVE_UNMARRIED = "sexually_active_unmarried"
 INSUSCEPTIBLE = "insusceptible"
+POSTPARTUM_MONTHS = (
+    1,
+    12,
+)  # since her last live birth. As in DHS's rates, the month of interview is left out
 USUAL_AGE_RANGES = ("15-24", "25-39", "40-49")
 YOUNGEST, OLDEST = 15, 49
 POSTPARTUM_BANDS = tuple(f"months_{month}-{month + 1}" for month in range(0, 36, 2))

@@ -11,6 +11,7 @@ from microsim.dhs.groups import (
     EVER_IN_UNION,
     IN_UNION,
     INSUSCEPTIBLE,
+    POSTPARTUM_MONTHS,
     Area,
     age_limits,
     cross,
@@ -19,6 +20,7 @@ from microsim.dhs.subsamples import Asked
 from microsim.dhs.survey import BANDS, Floats, Integers, Mask, Survey, between
 from microsim.dhs.table import Table
 from microsim.results import AGE_BANDS, ALL
+from microsim.results.groups import NOT_IN_UNION, POSTPARTUM
 
 # The states that a mean is given for, unless it names its own. Others are given when asked for by name.
 USUAL_STATES = (ALL, IN_UNION, ACTIVE_UNMARRIED)
@@ -77,6 +79,10 @@ def groups_of_women(survey: Survey, areas: list[Area], table: Table) -> Iterator
             states[ACTIVE_UNMARRIED] = ~survey.in_union & between(survey["v528"], 0, 30)
     if not survey.lacks("v405", "v406"):
         states[INSUSCEPTIBLE] = (survey["v405"] == 1) | (survey["v406"] == 1)
+    if table.names_groups and not survey.lacks("v502") and not survey.ever_married_only:
+        states[NOT_IN_UNION] = ~survey.in_union
+    if table.names_groups and survey.has("v222"):
+        states[POSTPARTUM] = between(survey["v222"], *POSTPARTUM_MONTHS)
     ones = np.ones(survey.size)
     for area in areas:
         members = area.members & between(survey.band, 0, BANDS - 1)

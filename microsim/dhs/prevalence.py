@@ -1,13 +1,14 @@
 """Use of contraception, methods and need at the time of interview."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from microsim.dhs import codes
 from microsim.dhs.codes import METHOD_CODES, METHODS, Desire, Need
 from microsim.dhs.estimate import Estimate, join
-from microsim.dhs.groups import EVER_IN_UNION, IN_UNION, INSUSCEPTIBLE, Area, cross
+from microsim.dhs.groups import EVER_IN_UNION, IN_UNION, INSUSCEPTIBLE, Area, age_limits, cross
 from microsim.dhs.life_course import life_means
 from microsim.dhs.means import USUAL_STATES, Ages, Mean, Women, add_means, groups_of_women
 from microsim.dhs.subsamples import Asked, who_was_asked
@@ -43,6 +44,11 @@ def add_prevalence(survey: Survey, areas: list[Area], table: Table) -> None:
         add_means(table, ages, women, means)
         if method is not None and (women.state in USUAL_STATES or table.names_groups):
             _add_methods(survey, table, women, method, asked)
+            for name in ages.names[1:] if table.names_groups else ():
+                rows = women.rows[between(survey.age[women.rows], *age_limits(name))]
+                _add_methods(
+                    survey, table, replace(women, name=cross(women.name, name), rows=rows), method, asked
+                )
 
 
 def _means(survey: Survey, table: Table) -> Iterator[Mean]:

@@ -21,10 +21,12 @@ from microsim.dhs.variables import standard_name
 from microsim.errors import InputError, suggestion
 from microsim.files.labels import normalise_name, parse_age_band
 from microsim.results import AGE_BANDS, ALL, GROUP_SYNONYMS
+from microsim.results.groups import NOT_IN_UNION, POSTPARTUM
 
 # What may follow the backgrounds in a name, in that order.
 _LATER_PARTS = (
-    *(ALL, groups.IN_UNION, groups.EVER_IN_UNION, groups.ACTIVE_UNMARRIED, groups.INSUSCEPTIBLE, *AGE_BANDS),
+    *(ALL, groups.IN_UNION, groups.EVER_IN_UNION, groups.ACTIVE_UNMARRIED, groups.INSUSCEPTIBLE),
+    *(NOT_IN_UNION, POSTPARTUM, *AGE_BANDS),
     *(*codes.METHOD_CODES, codes.TRADITIONAL, *groups.POSTPARTUM_BANDS),
 )
 _COUNT_OR_DURATION = re.compile(r"\d\+?|months_\d{1,3}")

@@ -137,6 +137,21 @@ FIRST_STATUS = max(Lived) + 1
 IN_UNION, REPRODUCTIVE, SETTINGS = 1, 2, 4  # reproductive: exposed and not sterile, or pregnant
 
 
+class Stage(IntEnum):
+    """Where she is in her childbearing. POSTPARTUM overlaps the classes of children ever born."""
+
+    PARITY_0 = 0
+    PARITY_1_2 = 1
+    PARITY_3_4 = 2
+    PARITY_5 = 3
+    POSTPARTUM = 4
+
+
+STAGES = len(Stage)
+# Months are also tallied by Stage within each of these. A user's is USER plus the number of her method.
+NO_NEED, UNMET, USER = 0, 1, 2
+
+
 class Count(IntEnum):
     """Columns of events."""
 

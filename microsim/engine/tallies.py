@@ -25,6 +25,7 @@ class Tallies:
 
     months: np.ndarray  # (year, age from 10, column): months lived
     events: np.ndarray  # (year, age from 10, Count)
+    stages: np.ndarray  # (year, age from 10, STAGES x what she does + Stage): months lived
     episodes: np.ndarray  # (slice, method, month of use, Exit)
     stops: np.ndarray  # (slice, method, month of use up to 12, Stop)
     intervals: np.ndarray  # (slice, months since the last birth)
@@ -44,6 +45,7 @@ def no_tallies(sample: Sample, methods: int, *leading: int) -> Tallies:
     shapes = (
         (*yearly, layout.FIRST_STATUS + layout.SETTINGS * (Status.USING + methods)),
         (*yearly, Count.BY_METHOD + layout.PER_METHOD * methods),
+        (*yearly, layout.STAGES * (layout.USER + methods)),
         (*sliced, methods, layout.LIFE_TABLE_MONTHS + 1, len(Exit)),
         (*sliced, methods, 12, len(Stop)),
         (*sliced, layout.END_MONTH - layout.FIRST_MONTH),
@@ -68,7 +70,9 @@ def tally_part(tables: Tables, sample: Sample, index: int, parts: int) -> Tallie
         live_all(block, tables.rates, tables.schedule, tables.traits, book, woman, NO_HISTORY)
         own = slice(None) if sample.first_ages is None else slice(cohort, cohort + 1)
         first_age = END_AGE if sample.first_ages is None else int(sample.first_ages[cohort])
-        sliced = tuple(array[group, own] for array in tallies.arrays()[2:])
-        empty_book(book, first_age, tallies.months[group], tallies.events[group], sliced)
+        sliced = tuple(array[group, own] for array in tallies.arrays()[3:])
+        empty_book(
+            book, first_age, tallies.months[group], tallies.events[group], tallies.stages[group], sliced
+        )
     _local.book = book
     return tallies

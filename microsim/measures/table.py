@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from microsim.measures.indicators import MEASURES, Measure
+from microsim.measures.kinds_of_women import use_and_need
 from microsim.measures.totals import Totals
 from microsim.results import ALL, BASELINE, CATALOGUE, COUNT, MONEY, PER_1000, SCHEMA
 from microsim.scenario.rates import Floats
@@ -19,12 +20,13 @@ def estimate(totals: Totals, groups: Collection[str] = (), only: Collection[str]
         name: [area.aged(first, first + 4) for first in range(15, 50, 5)] for name, area in areas.items()
     }
     with np.errstate(divide="ignore", invalid="ignore"):
+        further = {name: use_and_need(own, by_band[name], only) for name, own in areas.items()}
         return {
             (name, group if area == ALL else area if group == ALL else f"{area}/{group}"): values
             for name, measure in MEASURES.items()
             if only is None or name in only
             for area, own in areas.items()
-            for group, values in measure.rows(own, by_band[area])
+            for group, values in (*measure.rows(own, by_band[area]), *further[area].get(name, ()))
         }
 
 

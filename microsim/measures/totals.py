@@ -13,6 +13,7 @@ from microsim.engine import (
     FIRST_STATUS,
     PER_METHOD,
     SETTINGS,
+    STAGES,
     Count,
     Outcome,
     Sample,
@@ -42,6 +43,7 @@ class Totals:
     span: Floats  # the years in each period
     by_band_years: Floats  # (..., band, column): woman-years
     by_band_events: Floats  # (..., band, Count)
+    by_band_stages: Floats  # (..., band, column): woman-years
     first_births: Floats  # (..., age from 10, 2): first births, woman-years
     episodes: Floats  # (..., method, month of use, Exit)
     stops: Floats  # (..., method, month of use up to 12, Stop)
@@ -60,6 +62,7 @@ class Totals:
         names = (
             "by_band_years",
             "by_band_events",
+            "by_band_stages",
             "first_births",
             "episodes",
             "stops",
@@ -72,12 +75,13 @@ class Totals:
         return replace(self, part_of=self.part_of or self, **own)
 
     def aged(self, first: int, last: int) -> "Totals":
-        """Whole five-year bands, such as 25 to 34. Only `years` and `events` are then restricted."""
+        """Whole five-year bands, such as 25 to 34. Only `years`, `events` and `stages` are then restricted."""
         bands = slice((first - ADULT_AGE) // 5, (last + 1 - ADULT_AGE) // 5)
         return replace(
             self,
             by_band_years=self.by_band_years[:, :, :, bands],
             by_band_events=self.by_band_events[:, :, :, bands],
+            by_band_stages=self.by_band_stages[:, :, :, bands],
             first_age=first,
             part_of=self.part_of or self,
         )
@@ -95,6 +99,12 @@ class Totals:
     def states(self) -> Floats:
         """Woman-years by (replicate, period, Status, setting)."""
         return self.years[..., FIRST_STATUS:].reshape(*self.years.shape[:2], -1, SETTINGS)
+
+    @cached_property
+    def stages(self) -> Floats:
+        """Woman-years by (replicate, period, Stage), then no need, unmet need and each method."""
+        years = self.by_band_stages.sum(axis=(2, 3))
+        return years.reshape(*years.shape[:2], -1, STAGES).swapaxes(2, 3)
 
     @cached_property
     def lived(self) -> Floats:
@@ -164,6 +174,7 @@ def weigh(
         np.array([1.0] if sample.first_ages is None else [1.0] * reported + [reported]),
         by_band(tallies.months) / 12,
         by_band(tallies.events),
+        by_band(tallies.stages) / 12,
         by_period(np.stack([first_births, lived], axis=-1) * with_girls),
         whole_run(tallies.episodes),
         whole_run(tallies.stops),

@@ -12,7 +12,9 @@ AGE_BANDS = ("15-19", "20-24", "25-29", "30-34", "35-39", "40-44", "45-49")
 # The groups into which `by` divides a population.
 SPLITS = {"residence": ("urban", "rural"), "wealth": ("poorest", "poorer", "middle", "richer", "richest")}
 AREAS = tuple(name for names in SPLITS.values() for name in names)
-STATUSES = (IN_UNION, "not_in_union", "ever_in_union", "sexually_active_unmarried")
+NOT_IN_UNION, POSTPARTUM, YOUNG = "not_in_union", "postpartum", "15-24"
+PARITIES = ("parity_0", "parity_1-2", "parity_3-4", "parity_5+")  # children ever born
+STATUSES = (IN_UNION, NOT_IN_UNION, "ever_in_union", "sexually_active_unmarried")
 # What people call these groups in their own files.
 GROUP_SYNONYMS = dict.fromkeys(("married", "married_women", "currently_married", "in-union"), IN_UNION) | {
     "all_women": ALL

@@ -20,6 +20,7 @@ from microsim.engine import (
     Need,
     Outcome,
     Postpartum,
+    Stage,
     Status,
     Stop,
 )
@@ -120,6 +121,9 @@ def _months(totals):
     for need in (Need.SPACING, Need.LIMITING):
         for in_union in (False, True):
             yield ("need", _name(need), in_union), 12 * totals.years[..., need + NEED_IN_UNION * in_union]
+    for stage in Stage:
+        for place, doing in enumerate(("no need", "unmet", *totals.methods)):
+            yield ("stage", _name(stage), doing), 12 * totals.stages[..., stage, place]
     for lived in Lived:
         yield (_name(lived),), 12 * totals.years[..., lived]
     yield ("overlap",), 12 * totals.years[..., OVERLAP]

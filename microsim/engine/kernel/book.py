@@ -11,8 +11,10 @@ from microsim.engine.layout import (
     FIRST_STATUS,
     LIFE_TABLE_MONTHS,
     SETTINGS,
+    STAGES,
     Event,
     Exit,
+    Stage,
     Stop,
 )
 
@@ -41,6 +43,18 @@ def rise(book: Book, column: int, month: int, amount: int) -> None:
 @step
 def spend_in(book: Book, status: int, setting: int, first: int, until: int) -> None:
     spend(book, FIRST_STATUS + SETTINGS * status + setting, first, until)
+
+
+@step
+def spend_at_stage(book: Book, doing: int, stage: int, first: int, until: int) -> None:
+    """`doing` is NO_NEED, UNMET, or USER plus her method."""
+    book.stage_changes[at(STAGES * doing + stage), at(first)] += 1
+    book.stage_changes[at(STAGES * doing + stage), at(until)] -= 1
+
+
+@step
+def parity_stage(births: int) -> int:
+    return min((births + 1) >> 1, Stage.PARITY_5.value)
 
 
 @step

@@ -1,6 +1,6 @@
 """Births, the children's survival, and the months after a birth."""
 
-from microsim.engine.kernel.book import at, band, count, note, rise, spend
+from microsim.engine.kernel.book import at, band, count, note, parity_stage, rise, spend, spend_at_stage
 from microsim.engine.kernel.compiler import step
 from microsim.engine.kernel.draws import Purpose, pick, quantile, uniform
 from microsim.engine.kernel.records import Book, Children, Fertility, Traits, Woman
@@ -9,15 +9,18 @@ from microsim.engine.layout import (
     FOREVER,
     INTERVAL_STEP,
     INTERVAL_STEPS,
+    NO_NEED,
     POSTPARTUM_TABLE_MONTHS,
     POSTPARTUM_USE_MONTHS,
     RISK_UNIT,
+    UNMET,
     ChildRisk,
     Count,
     Event,
     Intention,
     Lived,
     Postpartum,
+    Stage,
 )
 
 # DHS's categories of high-risk births.
@@ -43,6 +46,10 @@ def _count_birth(her: Woman, book: Book, month: int, born: int) -> None:
     count(book, month, Count.INTENDED_BIRTHS.value, born * (her.pregnancy_intention == Intention.SOON))
     rise(book, Lived.MOTHER.value, month, int(her.births == 0))
     rise(book, Lived.CHILDREN.value, month, born)
+    # The month of the birth was counted with the pregnancy, at her earlier parity.
+    doing = NO_NEED if her.pregnancy_intention == Intention.SOON else UNMET
+    spend_at_stage(book, doing, parity_stage(her.births), month + 1, month)
+    spend_at_stage(book, doing, parity_stage(her.births + born), month, month + 1)
     interval = month - her.last_birth
     column = Count.INTERVALS + min(interval // INTERVAL_STEP, INTERVAL_STEPS - 1)
     count(book, month, column, born * (her.births > 0))
@@ -53,6 +60,13 @@ def _count_birth(her: Woman, book: Book, month: int, born: int) -> None:
 @step
 def postpartum_use_until(her: Woman) -> int:
     return min(her.last_birth + POSTPARTUM_USE_MONTHS + 1, END_MONTH)
+
+
+@step
+def spend_by_stage(her: Woman, book: Book, doing: int, first: int, until: int) -> None:
+    spend_at_stage(book, doing, parity_stage(her.births), first, until)
+    if first < postpartum_use_until(her):
+        spend_at_stage(book, doing, Stage.POSTPARTUM.value, first, min(until, postpartum_use_until(her)))
 
 
 @step

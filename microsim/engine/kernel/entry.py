@@ -76,6 +76,22 @@ def _empty_years(book: Book, first_age: int, months: Any, events: Any, milestone
 
 
 @step
+def _empty_stages(book: Book, first_age: int, stages: Any) -> None:
+    for column in range(stages.shape[2]):
+        present = 0
+        for age in range(FIRST_AGE, END_AGE):
+            lived = 0
+            for month in range(12 * age, 12 * age + 12):
+                present += book.stage_changes[column, month]
+                book.stage_changes[column, month] = 0
+                lived += present
+            year = 0 if first_age == END_AGE else age - first_age
+            if 0 <= year < len(stages):
+                stages[year, age - FIRST_AGE, column] += lived
+        book.stage_changes[column, 12 * END_AGE] = 0
+
+
+@step
 def _move(source: Any, target: Any) -> None:
     """Both are contiguous, and `source` may be longer along its first axis."""
     flat, totals = source.flat, target.flat
@@ -85,11 +101,12 @@ def _move(source: Any, target: Any) -> None:
 
 
 @entry_point
-def empty_book(books: Any, first_age: int, months: Any, events: Any, sliced: Any) -> None:
+def empty_book(books: Any, first_age: int, months: Any, events: Any, stages: Any, sliced: Any) -> None:
     """Move one cohort's tallies into the totals. Its age bands stay apart if the totals have room for them."""
     book = books[0]
     episodes, stops, intervals, postpartum, parity, milestones = sliced
     _empty_years(book, first_age, months, events, milestones[len(milestones) - 1])
+    _empty_stages(book, first_age, stages)
     for band in range(BANDS):
         part = band if len(episodes) == BANDS else 0
         _move(book.episodes[band], episodes[part])

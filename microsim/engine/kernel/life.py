@@ -2,7 +2,7 @@
 
 from microsim.engine.kernel.answers import judged_by_pregnancy_until, need_of, unmet_need, wants_soon_from
 from microsim.engine.kernel.book import at, close_episode, count, note, rise, spend, spend_in
-from microsim.engine.kernel.children import lose_children, postpartum_use_until
+from microsim.engine.kernel.children import lose_children, postpartum_use_until, spend_by_stage
 from microsim.engine.kernel.compiler import step
 from microsim.engine.kernel.contraception import choose, review_method, start, wind_method_clock, would_start
 from microsim.engine.kernel.exposure import (
@@ -25,8 +25,11 @@ from microsim.engine.layout import (
     IN_UNION,
     NEED_IN_UNION,
     NO_METHOD,
+    NO_NEED,
     OVERLAP,
     REPRODUCTIVE,
+    UNMET,
+    USER,
     Count,
     Event,
     Exit,
@@ -142,7 +145,10 @@ def _go_without(
         book, Status.INFECUNDABLE.value if infecundable else status, _setting(her, month), month, following
     )
     need, lapses, infecund = unmet_need(her, month)
+    in_need_until = month if need == Need.NONE.value else max(min(lapses, following), month)
     spend(book, need + NEED_IN_UNION * her.in_union, month, max(min(lapses, following), month))
+    spend_by_stage(her, book, UNMET, month, in_need_until)
+    spend_by_stage(her, book, NO_NEED, in_need_until, following)
     if infecund < following:
         spend(book, Lived.INFECUND.value, max(infecund, month), following)
     if book.recording:
@@ -177,6 +183,7 @@ def _use(her: Woman, rates: Rates, cell: Cell, book: Book, month: int, until: in
     her.stopping = stops & (not conceives)
     her.need = Need.NONE.value
     spend_in(book, Status.USING + her.method, _setting(her, first), first, month)
+    spend_by_stage(her, book, USER + her.method, first, month)
     spend(book, OVERLAP, first, month if first < her.fecund_from else first)
     if method.modern & (first < postpartum_use_until(her)):
         spend(book, Lived.POSTPARTUM_USING.value, first, min(month, postpartum_use_until(her)))
@@ -190,6 +197,7 @@ def _be_pregnant(her: Woman, book: Book, month: int) -> int:
     until, need = min(her.pregnancy_end + 1, her.end), need_of(her.pregnancy_intention)
     spend_in(book, Status.PREGNANT.value, IN_UNION * her.in_union + REPRODUCTIVE, month, until)
     spend(book, need + NEED_IN_UNION * her.in_union, month, until)
+    spend_by_stage(her, book, NO_NEED if need == Need.NONE.value else UNMET, month, until)
     if her.births == 0:
         spend(book, Lived.FIRST_PREGNANT.value, month, min(her.pregnancy_end, until))
     if until > month:

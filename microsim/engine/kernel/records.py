@@ -22,7 +22,9 @@ from microsim.engine.layout import (
     POSTPARTUM_TABLE_MONTHS,
     QUANTILES,
     SETTINGS,
+    STAGES,
     TERM,
+    USER,
     ChildRisk,
     Count,
     Exit,
@@ -285,6 +287,7 @@ class Book:
     month_changes: Annotated[
         Any, (np.int32, (FIRST_STATUS + SETTINGS * (Status.USING + MAX_METHODS), END_MONTH + 8))
     ]
+    stage_changes: Annotated[Any, (np.int32, (STAGES * (USER + MAX_METHODS), END_MONTH + 8))]
     events: Annotated[Any, (np.int64, (END_AGE, Count.BY_METHOD + PER_METHOD * MAX_METHODS))]
     episodes: Annotated[Any, (np.int32, (BANDS, MAX_METHODS, LIFE_TABLE_MONTHS + 1, len(Exit)))]
     stops: Annotated[Any, (np.int32, (BANDS, MAX_METHODS, 12, len(Stop)))]

@@ -8,6 +8,8 @@ from math import inf
 DURATIONS = (1, 2, 3, 6, 11, 12, 13, 24, 36, 48)  # the edges of classes, in months
 INTERVALS = (11, 12, 13, 15, 18, 24, 30, 36, 48, 72)
 POSTPARTUM = (1, 2, 3, 6, 9, 12, 18, 24, 36)
+NOT_USING = ("pregnant", "infecundable", "not_exposed", "sterile", "at_risk")
+PARITIES = ("parity_0", "parity_1_2", "parity_1_2", "parity_3_4", "parity_3_4", "parity_5")
 METHOD_REASONS = ("side_effects", "more_effective", "inconvenient", "other")
 DHS_REASONS = {
     "wants_child": "wanted_pregnancy",
@@ -50,6 +52,10 @@ def _of_a_month(state):
     yield ("state", state.status, state.in_union, state.reproductive), 1
     yield ("need", state.survey_class, state.in_union), state.survey_class in ("spacing", "limiting")
     yield ("overlap",), state.overlap
+    doing = "unmet" if state.survey_class in ("spacing", "limiting") else "no need"
+    doing = doing if state.status in NOT_USING else state.status
+    yield ("stage", PARITIES[min(state.births, 5)], doing), 1
+    yield ("stage", "postpartum", doing), state.postpartum
     yield ("postpartum",), state.postpartum
     yield ("postpartum_using",), state.postpartum and state.modern
     yield ("had_sex",), state.had_sex
