@@ -10,13 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from microsim.calibration.smoothing import Drift, Noise, smooth
+from microsim.calibration.smoothing import Drift, Noise, filter_forward, smooth
 from microsim.errors import InputError
 from microsim.scenario.rates import Floats
 
 Surveys = Sequence[tuple[int, float, float]]  # year, percent and tolerance
 FIRST_YEAR = 1975  # of the surveys behind the parameters
-_REPLACEMENT = 2.1  # below this TFR, changes in fertility are taken to say nothing of use
+REPLACEMENT = 2.1  # below this TFR, changes in fertility are taken to say nothing of use
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Growth:
 
     def drift(self, years: Floats, tfr: Floats) -> Drift:
         """`tfr` is by (year, population), and NaN where it is not known."""
-        fall = -np.diff(np.log(np.maximum(tfr, _REPLACEMENT)), axis=0)
+        fall = -np.diff(np.log(np.maximum(tfr, REPLACEMENT)), axis=0)
         ceiling, gain = np.where(np.isnan(fall), self.ceiling, self.ceiling_beside_tfr), np.nan_to_num(fall)
         pace = self.pace * np.exp(-self.slowing * (years.clip(FIRST_YEAR, self.last_year) - 2000) / 10)
         return lambda at, odds: pace[at] * (ceiling[at] - expit(odds)).clip(0) + self.per_log_tfr * gain[at]
@@ -111,3 +111,13 @@ def project_traditional(surveys: Surveys, years: Sequence[int], cpr: Mapping[int
     """The percentage of users whose method is traditional. `cpr` should span the surveys and the years."""
     (link, noise), (grid, percents, tolerances) = TRADITIONAL, _on_a_grid(surveys, years)
     return _at(years, grid, smooth(percents, tolerances, link.drift(_between(cpr, grid)), noise))
+
+
+def spread_by_year(surveys: Surveys, years: Sequence[int], noise: Noise) -> Floats:
+    """The standard deviation of the true log odds in any years. It grows with the distance from the surveys."""
+    grid, percents, tolerances = _on_a_grid(surveys, years)
+    forward, backward = (
+        filter_forward(percents[::way], tolerances[::way], lambda _, odds: 0 * odds, noise) for way in (1, -1)
+    )
+    precision = 1 / forward.spread_after[:, 0, 0, 0] + 1 / backward.spread_before[::-1, 0, 0, 0]
+    return np.asarray(np.interp(years, grid, precision**-0.5))

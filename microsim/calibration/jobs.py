@@ -13,11 +13,13 @@ from microsim.calibration.fit import Fit
 from microsim.calibration.from_survey import is_survey, read_surveys
 from microsim.calibration.population import fit_population
 from microsim.calibration.recipe import Recipe, RecipeLike, read_recipe
-from microsim.engine import Progress, Workers, build, workers_for
+from microsim.calibration.uncertainty import with_draws
+from microsim.engine import Progress, Threads, Workers, build, workers_for
 from microsim.errors import InputError, caveat, suggestion
 from microsim.files.labels import without_marks
 from microsim.files.text import FilePath, excerpt
 from microsim.files.toml import read_toml
+from microsim.scenario import Scenario
 from microsim.scenario.loading import load_resolved
 
 Files = FilePath | Sequence[FilePath]
@@ -51,7 +53,7 @@ def calibrate(
             f"with --all. {suggestion('', (figures.name for figures in found))}"
         )
     with workers_for(threads, scheduler) as workers:
-        fit = Fit(fit_population(found[0], chosen, workers, progress))
+        fit = Fit(with_draws(fit_population(found[0], chosen, workers, progress), workers))
     for warning in fit.warnings:
         caveat(warning)
     return fit
@@ -70,7 +72,11 @@ def gather(files: Files, populations: Iterable[str] = ()) -> list[Figures]:
 
 
 def calibrate_many(
-    jobs: Sequence[tuple[Figures, Recipe]], folder: Path, workers: Workers, progress: Progress | None = None
+    jobs: Sequence[tuple[Figures, Recipe]],
+    folder: Path,
+    workers: Workers,
+    progress: Progress | None = None,
+    draws: bool = False,
 ) -> list[Fit]:
     """Write NAME.toml for each population. One that is already there, from the same inputs and code, is kept."""
     for figures, _ in jobs:
@@ -83,11 +89,17 @@ def calibrate_many(
     left = [job for job in jobs if job[0].name not in fits]
     report = progress or (lambda done, total: None)
     report(len(fits), len(jobs))
-    for job, scenario in zip(left, workers.map(fit_population, left), strict=True):
+    for job, scenario in zip(
+        left, workers.map(_fit_with_draws if draws else fit_population, left), strict=True
+    ):
         fit = fits[scenario.name] = Fit(replace(scenario, fit={"inputs": _fingerprint(*job), **scenario.fit}))
         fit.save(paths[scenario.name])
         report(len(fits), len(jobs))
     return [fits[name] for name in paths]
+
+
+def _fit_with_draws(figures: Figures, recipe: Recipe) -> Scenario:
+    return with_draws(fit_population(figures, recipe), Threads(1))
 
 
 def _fingerprint(figures: Figures, recipe: Recipe) -> str:

@@ -50,7 +50,7 @@ def calibrate(
         chosen = read_recipe(recipe)
         jobs = [(figures, chosen) for figures in fitting.gather(files, names)]
         with workers_for(threads, scheduler) as workers, progress_bar("Fitting") as progress:
-            fits = fitting.calibrate_many(jobs, out, workers, progress)
+            fits = fitting.calibrate_many(jobs, out, workers, progress, draws=True)
         for fit in fits:
             if fit.warnings:
                 caveat(f"{fit.scenario.name}: {' '.join(fit.warnings)}")

@@ -35,7 +35,9 @@ def run(
     draws: Annotated[
         int | None,
         typer.Option(
-            metavar="N", help="Run again at N draws of the fitted parameters, to show their uncertainty."
+            metavar="N",
+            help="A fitted population gets quick ranges by default. 0 turns them off, and N runs the whole "
+            "scenario again at N draws.",
         ),
     ] = None,
     threads: ThreadsOption = None,
@@ -63,14 +65,20 @@ def run(
     question, changes = scenario_from(scenario), changes_from(assignments, women=women, seed=seed)
     if populations:
         if draws:
-            raise InputError("--draws works on one population at a time. Leave out --draws or --population.")
-        return _run_populations(question, populations, changes, threads, scheduler, out, format)
+            raise InputError(
+                f"--draws {draws} works on one population at a time. Leave out --draws or --population."
+            )
+        return _run_populations(
+            question, populations, changes, threads, scheduler, out, format, draws is None
+        )
     loaded = load(question, changes)
     if out:
         check_folder(out, RUN_FILE, REPORT_FILE, WORKBOOK_FILE)
     with progress_bar("Simulating") as progress:
-        if draws is None:
-            result = running.run(loaded, threads=threads, scheduler=scheduler, progress=progress)
+        if not draws:
+            result = running.run(
+                loaded, threads=threads, scheduler=scheduler, progress=progress, ranges=draws is None
+            )
         else:
             from microsim.sweeps import FOLDER, run_draws
 
@@ -91,6 +99,7 @@ def _run_populations(
     scheduler: str | None,
     out: Path | None,
     format: Format,
+    ranges: bool,
 ) -> None:
     from microsim.files.output import to_csv
     from microsim.report import print_runs, progress_bar, workbook_bytes
@@ -108,6 +117,7 @@ def _run_populations(
             scheduler=scheduler,
             resume=out,
             progress=progress,
+            ranges=ranges,
         )
     write_and_print(
         lambda: print_runs(runs, format),

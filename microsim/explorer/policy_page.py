@@ -1,4 +1,4 @@
-"""Answer a policy question in steps: rough numbers, sharp numbers, then figures and lives."""
+"""Answer a policy question in steps: rough numbers, sharp numbers with their ranges, then figures and lives."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -97,6 +97,6 @@ class PolicyPage:
 
     def _run(self, scenario: Scenario, progress: Progress) -> Run:
         if (run := self._kept(scenario)) is None:
-            run = microsim.run(scenario, progress=progress)
+            run = microsim.run(scenario, progress=progress, ranges=True)
             self._runs = [(scenario, run), *self._runs][:_RUNS_KEPT]
         return run

@@ -8,6 +8,7 @@ import numpy as np
 
 from microsim.engine import Workers
 from microsim.errors import caveat
+from microsim.measures.totals import Totals
 from microsim.policies.aims import Aim
 from microsim.policies.budget import Budget
 from microsim.policies.continuation import Continuation
@@ -24,6 +25,7 @@ from microsim.scenario.rates import Floats
 
 _PILOT_WOMEN, _MOST_WOMEN = 30_000, 2_000_000
 _FEWEST_WOMEN = 10_000  # with fewer, solving on the run's own women would chase their noise
+_IN_ANOTHER = (0.4, 3)  # the points within which such a search stops, and its most trials
 _ON_PILOT = "These figures are from a pilot, and a run of so few women matches them only within its noise."
 
 
@@ -51,14 +53,36 @@ class _Arm:
         rows = tuple(slice(*edges) for edges in pairwise(accumulate(lengths, initial=0)))
         return YearlySearch(0 * low, low, high, rows=rows)
 
-    def attempts(self, pilot: Pilot) -> Callable[[Floats], Trial]:
+    def attempts(self, pilot: Pilot, seen: dict[bytes, Totals] | None = None) -> Callable[[Floats], Trial]:
+        """`seen` is given the totals of each trial, under its values."""
+
         def attempt(values: Floats) -> Trial:
             parts = list(zip(self.aims, self.split(values), strict=True))
             totals = pilot.arm(self.changes([aim.changes(own) for aim, own in parts]))
+            if seen is not None:
+                seen[values.tobytes()] = totals
             trials = [aim.trial(own, totals, pilot) for aim, own in parts]
             return Trial(*map(np.concatenate, zip(*map(astuple, trials), strict=True)))
 
         return attempt
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A policy's changes with its goals solved, and the search as it ended."""
+
+    changes: tuple[Change, ...]
+    arm: _Arm | None = None
+    search: Search | None = None
+
+    def in_another(self, baseline: Pilot) -> Totals:
+        """The arm in a population much like its own. Its goals are solved again, in a few steps from where they are."""
+        if not self.arm or not self.search:
+            return baseline.arm(self.changes)
+        seen: dict[bytes, Totals] = {}
+        pilot = baseline.beside(self.arm.changes([()] * len(self.arm.aims)))
+        best = self.search.run(self.arm.attempts(pilot, seen), *_IN_ANOTHER)[1]
+        return seen[best.values.tobytes()]
 
 
 def _as_first_released(lever: Lever) -> Lever:
@@ -118,20 +142,19 @@ def _stages(scenario: Scenario, arm: _Arm) -> list[tuple[Scenario, float, int]]:
     return [*stages, (own, 0.15, 8)] if scenario.women >= _FEWEST_WOMEN else stages
 
 
-def solve_goals(
-    scenario: Scenario, policy: Policy, last: tuple[Change, ...], workers: Workers
-) -> tuple[Change, ...]:
+def solve_goals(scenario: Scenario, policy: Policy, last: tuple[Change, ...], workers: Workers) -> Solution:
     """The policy's changes with each goal's solution in its place, and then `last`."""
     arm = _Arm((*_steps(scenario, policy), *last))
     if not arm.aims:
-        return arm.changes([])
+        return Solution(arm.changes([]))
     search = arm.search()
     for sized, tolerance, most in _stages(scenario, arm):
         pilot = Pilot(sized, workers, arm.changes([()] * len(arm.aims)))
         search, best = search.run(arm.attempts(pilot), tolerance, most)
     trials = [Trial(*parts) for parts in zip(*map(arm.split, astuple(best)), strict=True)]
     endings = [""] * (len(trials) - 1) + [_ON_PILOT * (scenario.women < _FEWEST_WOMEN)]
-    return arm.changes([_with_note(policy, *own) for own in zip(arm.aims, trials, endings, strict=True)])
+    solved = [_with_note(policy, *own) for own in zip(arm.aims, trials, endings, strict=True)]
+    return Solution(arm.changes(solved), arm, search)
 
 
 def _with_note(policy: Policy, aim: Aim, trial: Trial, ending: str) -> tuple[Change, ...]:

@@ -1,5 +1,6 @@
 """Quick runs without standard errors, and what is read from them."""
 
+import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -29,6 +30,13 @@ class Pilot:
         tallies = self._simulate(tables)
         self._baseline_yardstick = yardstick(tallies, False)
         self.baseline = weigh(scenario, self._sample, tables, tallies, self._baseline_yardstick)
+
+    def beside(self, plain: tuple[Change, ...]) -> "Pilot":
+        """The same baseline, for an arm with other changes that need no solving."""
+        other = copy.copy(self)
+        other._plain = plain
+        vars(other).pop("without_goals", None)
+        return other
 
     @cached_property
     def without_goals(self) -> Totals:

@@ -15,11 +15,12 @@ class Number:
     decimals: int  # negative for tens, hundreds and so on
     signed: bool = False
     se: float | None = None
+    over_draws: tuple[float, float] | None = None
 
     def __str__(self) -> str:
         if self.se is None:
             return number(self.value, self.decimals, self.signed)
-        return with_error(Estimate(self.value, self.se), self.decimals)
+        return with_error(Estimate(self.value, self.se, self.over_draws), self.decimals)
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,9 @@ Cell = str | Number | Span | None
 
 
 def estimated(estimate: Estimate | None, decimals: int) -> Number | None:
-    return Number(estimate.value, decimals, se=estimate.se) if estimate else None
+    return (
+        Number(estimate.value, decimals, se=estimate.se, over_draws=estimate.over_draws) if estimate else None
+    )
 
 
 def span(bounds: tuple[float, float] | None, decimals: int, signed: bool = False) -> Span | None:

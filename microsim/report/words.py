@@ -49,8 +49,17 @@ def _place(value: float) -> int:
 
 
 def decimals_for(estimates: Iterable[Estimate | None], fewest: int | None) -> int:
-    """Enough to show the typical standard error. Negative decimals round to tens, hundreds and so on."""
+    """Two digits of the typical range's width, at most. Negative decimals round to tens, hundreds and so on."""
     present = [estimate for estimate in estimates if estimate]
+    widths = [own.over_draws[1] - own.over_draws[0] for own in present if own.over_draws]
+    decimals = _to_show_noise(present, fewest)
+    if widths := [width for width in widths if width > 1e-9]:
+        return min(decimals, _place(median(widths)) + 1)
+    return decimals
+
+
+def _to_show_noise(present: list[Estimate], fewest: int | None) -> int:
+    """Enough to show the typical standard error."""
     errors = [estimate.se for estimate in present if estimate.se and estimate.se > 1e-9]
     if fewest is None:
         fewest = three_digits(max([0, *errors, *(abs(estimate.value) for estimate in present)]))
@@ -79,6 +88,8 @@ def _outward(bounds: tuple[float, float], decimals: int) -> tuple[float, float]:
 def with_error(estimate: Estimate | None, decimals: int) -> str:
     if estimate is None:
         return ""
+    if estimate.over_draws:
+        return f"{number(estimate.value, decimals)} ({between(estimate.over_draws, decimals)})"
     if estimate.se is None:
         return number(estimate.value, decimals)
     error = max(estimate.se, 10.0**-decimals) if estimate.se > 1e-9 else 0  # only an exact value shows zero

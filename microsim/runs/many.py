@@ -43,7 +43,8 @@ class Runs:
         tables = {name: run.table for name, run in self.runs.items()}
         if len(tables) > 1 and (total := total_of(list(self.runs.values()))) is not None:
             tables[TOTAL] = total
-        return pl.concat([table.with_columns(population=pl.lit(name)) for name, table in tables.items()])
+        named = [table.with_columns(population=pl.lit(name)) for name, table in tables.items()]
+        return pl.concat(named, how="diagonal").select(pl.exclude("population"), "population")
 
 
 def run_populations(
@@ -55,6 +56,7 @@ def run_populations(
     scheduler: str | None = None,
     resume: FilePath | None = None,
     progress: "Progress | None" = None,
+    ranges: bool = False,
 ) -> Runs:
     """Run a scenario with each of several populations in the place of its `base`.
 
@@ -66,6 +68,7 @@ def run_populations(
         scheduler: The address of a Dask scheduler, whose workers then do the work.
         resume: A folder that gets `NAME/run.h5` for each population. One that is already there is not run again.
         progress: A function that is called with the amount done and the total.
+        ranges: Also give each result a 95% range, as in `run`.
     """
     from microsim.engine import workers_for
 
@@ -87,7 +90,7 @@ def run_populations(
         for name, own in loaded.items():
             with within(name), held_caveats():
                 runs[name] = _run_or_reopen(
-                    workers, own, None if resume is None else Path(resume) / name, report
+                    workers, own, None if resume is None else Path(resume) / name, report, ranges
                 )
             for warning in runs[name].warnings:
                 caveat(f"{name}: {warning}")
@@ -119,18 +122,21 @@ def _files_of(given: str) -> list[Path]:
     )
 
 
-def _run_or_reopen(workers: "Workers", scenario: Scenario, folder: Path | None, progress: "Progress") -> Run:
+def _run_or_reopen(
+    workers: "Workers", scenario: Scenario, folder: Path | None, progress: "Progress", ranges: bool
+) -> Run:
     from microsim.engine import build
 
     if folder is None:
-        return run_on(workers, scenario, progress)
+        return run_on(workers, scenario, progress, ranges)
+    made = f"{build()}{' with ranges' * ranges}"
     try:
         stored = open_run(folder / _RUN_FILE)
-        if stored.scenario == scenario and (folder / _BUILD_FILE).read_text("utf-8") == build():
+        if stored.scenario == scenario and (folder / _BUILD_FILE).read_text("utf-8") == made:
             return stored
     except (InputError, OSError, UnicodeError):
         pass  # absent or damaged, so it is made again
-    run = run_on(workers, scenario, progress)
+    run = run_on(workers, scenario, progress, ranges)
     run.save(folder / _RUN_FILE)
-    write_text(folder / _BUILD_FILE, build())
+    write_text(folder / _BUILD_FILE, made)
     return run

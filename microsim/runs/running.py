@@ -151,6 +151,7 @@ def run(
     threads: int | None = None,
     scheduler: str | None = None,
     progress: "Progress | None" = None,
+    ranges: bool = False,
 ) -> Run:
     """Simulate the baseline and each policy, with the same women in every arm.
 
@@ -165,12 +166,14 @@ def run(
         scheduler: The address of a Dask scheduler, whose workers then do the work.
         progress: A function that is called with the amount done and the total. If it raises an exception, the work
             stops.
+        ranges: Also give each result a 95% range for what is not known about a fitted population, as the command
+            line does. A population that was not fitted has none.
     """
     from microsim.engine import workers_for
 
     loaded = load_sized(scenario, changes, women, seed)
     with workers_for(threads, scheduler) as workers:
-        return run_on(workers, loaded, progress)
+        return run_on(workers, loaded, progress, ranges)
 
 
 def load_sized(
@@ -180,28 +183,41 @@ def load_sized(
     return load(scenario, {**(changes or {}), **sizes})
 
 
-def run_on(workers: "Workers", loaded: Scenario, progress: "Progress | None" = None) -> Run:
+def run_on(
+    workers: "Workers", loaded: Scenario, progress: "Progress | None" = None, ranges: bool = False
+) -> Run:
     from microsim.engine import Watched
     from microsim.measures.arms import simulate_arms
     from microsim.measures.table import Estimates, arm_table, estimate
-    from microsim.policies import compare_arms, follow_projection, resolve_arms
+    from microsim.policies import compare_arms, follow_projection, solve_arms
+
+    def stage(before: int) -> "Progress | None":
+        return progress and (lambda done, of: progress(before + plain * done // of, total))
 
     with keeping_caveats() as caveats:
         _check_population_year(loaded)
         _check_dates_for_projection(loaded)
         # Solving may take longer than the run, and `progress` is how a caller interrupts it.
-        total = loaded.women * (1 + len(loaded.policies))
+        ranges = ranges and bool(loaded.fit)
+        plain = loaded.women * (1 + len(loaded.policies))
+        total = plain * (1 + ranges)
         watched = Watched(workers, lambda: progress and progress(0, total))
         loaded = follow_projection(loaded, watched)
-        arms = resolve_arms(loaded, watched)
+        solutions = solve_arms(loaded, watched)
+        arms = {name: solution.changes for name, solution in solutions.items()}
         baseline: Estimates = {}
         tables = []
-        for name, totals in simulate_arms(loaded, arms, workers, progress):
+        for name, totals in simulate_arms(loaded, arms, workers, stage(0)):
             estimates = estimate(totals, loaded.groups)
             baseline = baseline or estimates
             ratios = compare_arms(arms.get(name, ()), totals, estimates, baseline) if name in arms else {}
             tables.append(arm_table(name, estimates | ratios, baseline, loaded.years))
-    return Run(loaded, pl.concat(tables), warnings=tuple(caveats), _arms=arms)
+        table = pl.concat(tables)
+        if ranges:
+            from microsim.runs.ranges import with_ranges
+
+            table = with_ranges(table, loaded, solutions, watched, stage(plain))
+    return Run(loaded, table, warnings=tuple(caveats), _arms=arms)
 
 
 def _check_dates_for_projection(scenario: Scenario) -> None:
@@ -222,7 +238,7 @@ def _check_population_year(scenario: Scenario) -> None:
 
 
 def open_run(path: FilePath) -> Run:
-    """Open a stored run. `run(open_run(path).scenario)` gives the same table again.
+    """Open a stored run. `run(open_run(path).scenario)` gives the same results again.
 
     Args:
         path: A file from `Run.save`, or the `run.h5` that `microsim run --out` writes.

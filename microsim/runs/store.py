@@ -160,7 +160,7 @@ def _values(group: h5py.Group, name: str) -> Any:
 
 def _read_column(name: str, values: np.ndarray) -> pl.Series:
     if values.dtype.kind == "S":
-        return pl.Series(name, [text.decode() for text in values], pl.String)
+        return pl.Series(name, [text.decode() or None for text in values], pl.String)
     column = pl.Series(name, values, nan_to_null=True)
     return column.replace(_NO_YEAR, None) if column.dtype.is_integer() else column
 

@@ -8,7 +8,10 @@ from microsim.results import AGE_BANDS, ALL, BASELINE, CATALOGUE, COUNT, MONEY, 
 from microsim.runs.running import Run
 
 _ROW = ["arm", "year", "indicator", "group"]
-_NUMBERS = ["value", "se", "difference", "difference_se"]
+_PREFIXES = {"value": "parameter_", "difference": "difference_parameter_"}
+_ENDS = [(number, prefix + end) for number, prefix in _PREFIXES.items() for end in ("low", "high")]
+_RANGES = [prefix + name for prefix in _PREFIXES.values() for name in ("sd", "low", "high")]
+_NUMBERS = ["value", "se", "difference", "difference_se", *_RANGES]
 _OF_WOMEN = (
     "asfr",
     "abortion_rate",
@@ -24,7 +27,8 @@ _OVER_LIFE = {"asfr": "tfr", "abortion_rate": "tar"}
 def total_of(runs: list[Run]) -> pl.DataFrame | None:
     """Counts and money are added, and rates are weighted by women. A row that some population lacks is left out.
 
-    The populations share their random numbers, so their errors are added too. That gives an upper limit.
+    The populations share their random numbers, and the sources of their figures, so their errors and their ranges
+    are added too. That gives an upper limit.
     """
     if not all(run.scenario.real_women for run in runs):
         caveat(
@@ -33,9 +37,7 @@ def total_of(runs: list[Run]) -> pl.DataFrame | None:
         return None
     units = [COUNT, MONEY] if len({run.scenario["costs.currency"] for run in runs}) == 1 else [COUNT]
     added = [name for name, each in CATALOGUE.items() if each.unit in units and name not in COST_PER_AVERTED]
-    rows = pl.concat(
-        [run.table.select(SCHEMA.names()).with_columns(place=place) for place, run in enumerate(runs)]
-    )
+    rows = pl.concat([_with_reaches(run.table).with_columns(place=place) for place, run in enumerate(runs)])
     amounts = _summed(rows.filter(pl.col("indicator").is_in(added)), _ROW, len(runs))
     rates = _rates(rows, len(runs))
     lifetime = _summed(
@@ -46,7 +48,18 @@ def total_of(runs: list[Run]) -> pl.DataFrame | None:
         len(AGE_BANDS),
     )
     arms = pl.col("arm").replace_strict({arm: place for place, arm in enumerate(runs[0].arms)})
-    return pl.concat([lifetime, rates, amounts]).sort(arms, "year", maintain_order=True).cast(SCHEMA)
+    total = pl.concat([lifetime, rates, amounts]).sort(arms, "year", maintain_order=True).cast(SCHEMA)
+    if not all(_RANGES[0] in run.table.columns for run in runs):
+        return total.drop(_RANGES)
+    ends = (pl.col(end) + pl.col(number) for number, end in _ENDS)
+    return total.with_columns(*ends, draws=pl.lit(runs[0].table["draws"][0]))
+
+
+def _with_reaches(table: pl.DataFrame) -> pl.DataFrame:
+    """Each end of a range becomes its distance from the result, since distances can be weighted and added."""
+    absent = (pl.lit(None, pl.Float64).alias(name) for name in _RANGES if name not in table.columns)
+    whole = table.with_columns(absent).select(*_ROW, *_NUMBERS)
+    return whole.with_columns(pl.col(end) - pl.col(number) for number, end in _ENDS)
 
 
 def _summed(rows: pl.DataFrame, by: list[str], parts: int) -> pl.DataFrame:

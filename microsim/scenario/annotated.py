@@ -58,6 +58,12 @@ def annotated_toml(scenario: Scenario) -> str:
     """Loading this text gives the same scenario."""
     document = scenario.to_dict()
     rest = {name: table for name, table in document.items() if name in ("groups", "policy", "sources", "fit")}
+    draws = rest.get("fit", {}).get("draws")
+    if isinstance(draws, Mapping) and draws:  # as a table, each of its thousands of numbers would take a line
+        rest["fit"] = {name: part for name, part in rest["fit"].items() if name != "draws"}
+        last = "\n[fit.draws]\n" + "".join(assignment(*pair) + "\n" for pair in draws.items())
+    else:
+        last = ""
     # Short policies would be written as one top-level line, which cannot follow a section.
     policies = [
         "\n[[policy]]\n" + "".join(assignment(key, value) + "\n" for key, value in policy.items())
@@ -70,6 +76,7 @@ def annotated_toml(scenario: Scenario) -> str:
         + trend_toml(scenario)
         + splits_toml(scenario.splits)
         + ("\n" + tomli_w.dumps(rest) if rest else "")
+        + last
     )
 
 

@@ -17,6 +17,7 @@ DEFAULTS = FOLDER / "shared" / "defaults.toml"
 FIRST_DEFAULTS = FOLDER / "shared" / "defaults-1.toml"
 RECORDS = FOLDER / "records"
 GROUPS = FOLDER / "groups"
+DRAWS = FOLDER / "draws"
 _SMALL_WORDS = ("the", "and", "of")
 
 
@@ -66,6 +67,15 @@ def shipped_record(name: str) -> dict[str, list[dict[str, Any]]]:
             part = parts.setdefault(row.pop("part"), [])
             part.append({field: value for field, value in row.items() if value is not None})
     return parts
+
+
+def shipped_draws(name: str) -> dict[str, Any]:
+    """A shipped fit's `draws`, as a part of its record. Empty if it has none."""
+    parts: dict[str, dict[str, list[float]]] = {}
+    if (path := DRAWS / f"{name}.parquet").exists():
+        for part, column, values in pl.read_parquet(path.read_bytes()).rows():
+            parts.setdefault(part, {})[column] = values
+    return {"draws": parts} if parts else {}
 
 
 def warn_of_caveats(name: str, fit: Mapping[str, Any]) -> None:

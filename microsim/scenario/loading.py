@@ -9,7 +9,15 @@ from typing import Any
 from microsim.errors import InputError, caveat, suggestion
 from microsim.files.toml import read_toml
 from microsim.limits import MAX_BASE_DEPTH
-from microsim.scenario.catalogue import GROUPS, find_shipped, shipped_names, shipped_record, warn_of_caveats
+from microsim.scenario.catalogue import (
+    FOLDER,
+    GROUPS,
+    find_shipped,
+    shipped_draws,
+    shipped_names,
+    shipped_record,
+    warn_of_caveats,
+)
 from microsim.scenario.consistency import check_scenario
 from microsim.scenario.scenario import FORMAT_VERSION, Scenario, check_format, lay_over, values_of
 from microsim.scenario.services import with_service_statistics
@@ -115,14 +123,15 @@ def _from_name(name: str, folder: Path, chain: tuple[Path, ...], population: Pat
     document = read_toml(path)
     if not document:
         raise InputError(f'{path}: the file sets nothing. Write at least a base, as in base = "textbook".')
-    if path is local:
+    if path is local and chain[-1].parent != FOLDER.resolve():
         return _from_document(document, str(path), path.parent, chain, population)
     scenario = _from_document(document, path.stem, path.parent, chain, population)
     if (groups := GROUPS / path.name).exists():
         scenario = replace(scenario, splits=read_splits(read_toml(groups)["layers"]["groups"]))
     if tables := shipped_record(path.stem):
         started_from = values_of(_from_name(document["base"], path.parent, chain))
-        return replace(scenario, fit={**scenario.fit, **tables, "defaults": started_from})
+        record = {**scenario.fit, **tables, "defaults": started_from, **shipped_draws(path.stem)}
+        return replace(scenario, fit=record)
     return scenario
 
 

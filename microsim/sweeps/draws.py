@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from microsim.calibration.uncertainty import draw_changes, fitted_problem
+from microsim.calibration.draws import FEWEST, idle_unknowns
+from microsim.calibration.uncertainty import draw_changes, fitted_problem, unknowns_at
 from microsim.engine import Progress, workers_for
 from microsim.errors import InputError, caveat, keeping_caveats
 from microsim.files.text import FilePath
 from microsim.results import ALL, BASELINE
 from microsim.runs.running import Run, load_sized, run_on
+from microsim.runs.spread import main_inputs, spreads
 from microsim.scenario import ScenarioLike
 from microsim.scenario.rates import Floats
 from microsim.scenario.scenario import layers_of
@@ -36,11 +38,11 @@ def run_draws(
     resume: FilePath | None = None,
     progress: Progress | None = None,
 ) -> Run:
-    """As `run`, with ranges that show how uncertain the fitted parameters are.
+    """As `run`, with ranges from a whole run at each of many draws. `run(..., ranges=True)` is far quicker.
 
     A draw is one set of parameter values that also agrees with the figures that were fitted. The scenario is run
     again for each draw. The table gains the columns `parameter_sd`, the 95% range from `parameter_low` to
-    `parameter_high`, the same three after `difference_`, and `draws`.
+    `parameter_high`, the same three after `difference_`, `draws` and `main_inputs`.
 
     Args:
         scenario: A shipped name such as `"kenya"`, the path of a TOML file, a dictionary in that file's shape, or a
@@ -85,7 +87,7 @@ def run_draws(
         trend = {"layers": layers_of(loaded)}
         # Each draw has its own seed: noise that is independent between draws can be subtracted.
         pieces = [
-            Piece(f"draw {number}", {**own, **trend, "seed": (loaded.seed + number) % 2**63})
+            Piece(f"draw {number}", {**trend, **own, "seed": (loaded.seed + number) % 2**63})
             for number, own in enumerate(drawn, 1)
         ]
         told = tell(run_pieces(workers, loaded, pieces, take, resume, stage(draws)))
@@ -94,8 +96,19 @@ def run_draws(
         for prefix in _MEASURED
         for name, column in without_noise(np.array(values[prefix]), noise[prefix]).items()
     ]
-    table = run.table.with_columns(*columns, draws=pl.lit(float(draws)))
+    table = run.table.with_columns(
+        *columns, draws=pl.lit(float(draws)), main_inputs=_main_inputs(run, values)
+    )
     return replace(run, table=table, warnings=(*run.warnings, *held, *told, *_warn_if_noisy(table)))
+
+
+def _main_inputs(run: Run, values: Mapping[str, list[Floats]]) -> pl.Series | pl.Expr:
+    count = len(values[""])
+    if count < FEWEST or not run.scenario.fit:
+        return pl.lit(None, pl.String)
+    unknowns = unknowns_at(count, run.scenario.seed)
+    level, change = spreads(run.table, np.array(values[""]), np.array(values["difference_"]), unknowns, 1)
+    return main_inputs(level, change, idle_unknowns(run.scenario))
 
 
 def without_noise(values: Floats, noise: Floats) -> dict[str, Floats]:

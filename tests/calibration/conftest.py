@@ -1,6 +1,6 @@
 import pytest
 
-from microsim.calibration import cohort
+from microsim.calibration import cohort, uncertainty
 from microsim.calibration.parameters import PARAMETERS
 from microsim.calibration.search import Round
 
@@ -22,6 +22,7 @@ def small_recipe(tmp_path, monkeypatch):
     """Three free parameters and small samples, so that a fit takes half a second."""
     monkeypatch.setattr(cohort, "ROUNDS", (Round(15_000, 3_000, 5, 2.0), Round(20_000, 12_000, 4, 1.0)))
     monkeypatch.setattr(cohort, "CHECK_WOMEN", 20_000)
+    monkeypatch.setattr(uncertainty, "EFFORT", uncertainty.Effort(6_000, 500, 0))
     free = ("preferences.desired_children", "adoption_later", "adoption_never")
     lines = [f'"{name}" = {prior.typical}' for name, prior in PARAMETERS.items() if name not in free]
     path = tmp_path / "recipe.toml"

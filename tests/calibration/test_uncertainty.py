@@ -1,4 +1,4 @@
-"""Intervals hold the truth as often as they claim, and draws agree with the targets."""
+"""Intervals hold the truth as often as they claim, and draws stray from the figures as far as those may be wrong."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -11,19 +11,21 @@ import microsim
 from microsim import InputError, MicrosimWarning
 from microsim.calibration import uncertainty
 from microsim.calibration.cohort import pose
+from microsim.calibration.draws import drawn_scenarios, stored_draws
 from microsim.calibration.jobs import gather
-from microsim.calibration.parameters import PARAMETERS
+from microsim.calibration.parameters import PARAMETERS, Prior
 from microsim.calibration.recipe import Recipe
 from microsim.calibration.recovery import recover
 from microsim.calibration.search import Round
-from microsim.calibration.uncertainty import draw_changes
+from microsim.calibration.uncertainty import Effort, draw_changes
+from microsim.calibration.unknowns import UNKNOWNS
 
 KENYA = Path(__file__).parents[2] / "calibration" / "figures" / "kenya.csv"
 
 
 @pytest.fixture
 def rough_draws(monkeypatch):
-    monkeypatch.setattr(uncertainty, "_EFFORT", Round(8_000, 500, 1, 1.0))
+    monkeypatch.setattr(uncertainty, "EFFORT", Effort(8_000, 500, 1))
 
 
 @pytest.mark.slow
@@ -40,19 +42,40 @@ def test_known_parameters_are_recovered_with_honest_intervals():
     assert low < np.sum((errors / claimed) ** 2) < high
 
 
-@pytest.mark.slow
-def test_draws_vary_in_what_is_unknown_and_keep_to_the_targets():
-    kenya, count = microsim.load("kenya"), 16
-    draws = draw_changes(kenya, count, 1)
-    runs = [microsim.run(kenya, changes, women=40_000) for changes in draws]
+def test_draws_vary_in_what_is_unknown_and_follow_the_errors_of_the_figures():
+    kenya = microsim.load("kenya")
+    draws = stored_draws(kenya)
+    scenarios, count = list(drawn_scenarios(kenya, draws)), len(draws)
+    rows = [microsim.run(own, women=6000, threads=1).row("tfr") for own in scenarios]
     low, high = (np.sqrt(edge / count) for edge in stats.chi2.interval(0.999, count))
-    for name, target, tolerance in (("tfr", 3.4259, 0.02), ("cpr", 45.568, 0.4)):
-        noise = runs[0].row(name)["se"]
-        strayed = np.sqrt(np.mean([(run.value(name) - target) ** 2 for run in runs]))
-        assert strayed < high * np.hypot(tolerance, noise)
+    # The UN's figure may be 5% off. The fit's own tolerance, 0.02 births, would give a tenth of that.
+    strayed = np.log([row["value"] / 3.4259 for row in rows])
+    assert low < np.sqrt(np.mean(strayed**2)) / np.hypot(0.05, rows[0]["se"] / 3.4259) < high
+    line = stats.linregress(draws.unknowns[:, list(UNKNOWNS).index("fertility")], strayed)
+    assert line.slope == pytest.approx(0.05, abs=4 * line.stderr)
+    assert line.slope > 4 * line.stderr
     # No figure tells of it, so it keeps its prior: logit-normal from 0.1 to 0.8, with a spread of 0.6.
-    spreads = np.array([changes["preferences.desired_children_spread"] for changes in draws])
+    spreads = np.array([own["preferences.desired_children_spread"] for own in scenarios])
     assert low < np.log((spreads - 0.1) / (0.8 - spreads)).std(ddof=1) / 0.6 < high
+
+
+@pytest.mark.filterwarnings("ignore::microsim.MicrosimWarning")
+def test_a_users_fit_comes_with_its_draws(cli, table, small_recipe, tmp_path):
+    figures = table("tfr,all,4.5", "cpr,all,30", "tar,all,0.5")
+    assert cli("calibrate", figures, "--recipe", small_recipe, "--out", tmp_path / "mine.toml").code == 0
+    assert stored_draws(microsim.load(tmp_path / "mine.toml")).scores.shape == (40, 3)
+
+
+def test_after_a_parameter_is_added_a_fit_of_format_1_still_opens_and_gives_draws(monkeypatch, rough_draws):
+    added = "biology.twins"
+    assert added not in PARAMETERS
+    monkeypatch.setitem(PARAMETERS, added, Prior(0.05, 0, 0.2, 0.5))
+    assert added in pose(*gather(KENYA), Recipe()).priors
+    old = microsim.load(Path(__file__).parents[1] / "project" / "fixtures" / "format-1" / "fitted.toml")
+    assert microsim.Fit(old).parameters.height == 42
+    first, second = (old.change(changes) for changes in draw_changes(old, 2, 1))
+    assert first[added] == second[added] == old[added]
+    assert len({own["preferences.desired_children"] for own in (old, first, second)}) == 3
 
 
 def test_a_key_set_after_the_fit_is_held_and_the_other_draws_stay(rough_draws):
@@ -65,7 +88,7 @@ def test_a_key_set_after_the_fit_is_held_and_the_other_draws_stay(rough_draws):
         (first,) = draw_changes(changed, 1, 5)
     assert plain[0] != plain[1]
     assert plain[0].keys() - first.keys() == {"preferences.spacing", "methods.pill.failure"}
-    assert first.items() <= plain[0].items()
+    assert {path: plain[0][path] for path in first.keys() - {"layers"}}.items() <= first.items()
     assert changed.change(first)["preferences.spacing"] == 20
 
 

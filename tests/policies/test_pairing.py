@@ -8,6 +8,7 @@ from scipy import stats
 import microsim
 from microsim.engine.workers import Threads
 from microsim.measures.arms import simulate_arms
+from microsim.measures.impact import AVERTED
 from microsim.measures.table import estimate, standard_error
 from microsim.policies import resolve_arms
 from tests.intervals import LOOKS, in_band
@@ -50,7 +51,9 @@ def test_years_before_the_start_are_identical(run, arm):
     own = run.table.filter(arm=arm)
     before = own.filter(pl.col("year") < 2024)
     assert before.height > 1000
-    assert set(before["difference"]) == {0}
+    compares_arms = pl.col("indicator").is_in(AVERTED)
+    assert set(before.filter(~compares_arms)["difference"]) == {0}
+    assert set(before.filter(compares_arms)["value"]) <= {0}
     assert own.filter(year=2025)["difference"].abs().max() > 0
 
 

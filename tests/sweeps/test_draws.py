@@ -1,8 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from polars.testing import assert_frame_equal
 
 import microsim
+from microsim.calibration.draws import stored_draws
+from microsim.calibration.uncertainty import Effort
 from microsim.results import SCHEMA
 from microsim.sweeps import draws
 from microsim.sweeps.draws import without_noise
@@ -76,7 +80,7 @@ def test_noise_alone_is_not_reported_as_parameter_uncertainty(drawn):
     ("arguments", "message"),
     [
         ("textbook --draws 10", "no [fit] table"),
-        ("kenya --draws 0", "from 5"),
+        ("kenya --draws 4", "from 5"),
         ("kenya --draws 5 --women 3", "too few"),
     ],
 )
@@ -90,20 +94,29 @@ def test_draws_are_refused(cli, arguments, message):
 def test_a_fitted_population_reports_both_kinds_of_uncertainty(cli, tmp_path):
     policy = 'policy=[{name="need", meet_unmet_need=1}]'
     finished = cli("run", "kenya", "--women", 20_000, "--set", policy, "--draws", 5, "--out", tmp_path)
-    assert "Range over parameters" in finished.out
-    assert "range over parameters" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "95% range" in finished.out
+    assert "95% range" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert len(list((tmp_path / "pieces").iterdir())) == 5
     row = microsim.open_run(tmp_path / "run.h5").row("tfr", arm="need")
     assert row["difference_parameter_low"] < row["difference_parameter_high"] < 0
 
 
 def test_a_run_keeps_the_warning_that_a_key_was_not_drawn(monkeypatch):
-    monkeypatch.setattr(
-        "microsim.calibration.uncertainty.draw_values", lambda _, estimates, count, *rest: [estimates] * count
-    )
+    def first_five(scenario, *_):
+        stored = stored_draws(scenario)
+        return replace(stored, unknowns=stored.unknowns[:5], scores=stored.scores[:5])
+
+    monkeypatch.setattr("microsim.calibration.uncertainty.make_draws", first_five)
     with pytest.warns(microsim.MicrosimWarning):
         run = microsim.run_draws("kenya", 5, {"preferences.spacing": 20}, women=64, threads=1)
     assert "keep their values in every draw: preferences.spacing." in run.warnings[0]
+
+
+@pytest.mark.slow
+def test_many_whole_runs_name_the_main_inputs_too(monkeypatch):
+    monkeypatch.setattr("microsim.calibration.uncertainty.EFFORT", Effort(8_000, 500, 0))
+    run = microsim.run_draws("kenya", 40, women=1000, threads=1)
+    assert run.row("care_cost")["main_inputs"].startswith("care_cost ")
 
 
 def test_a_drawn_key_keeps_its_trend(drawn):

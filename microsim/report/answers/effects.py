@@ -22,7 +22,12 @@ from microsim.results import AGE_BANDS, ALL
 from microsim.runs.running import Run
 
 _TRENDS = ("use-trend", "unintended-trend", "fertility-trend", "abortion-trend")
-_NOISE = "The number after ± is the standard error, for simulation noise alone."
+
+
+def _about_errors(results: Results) -> str:
+    if results.draws:
+        return "The numbers in brackets are 95% ranges."
+    return "The number after ± is the standard error, for simulation noise alone."
 
 
 def effect_blocks(run: Run, cautions: Sequence[str]) -> Iterator[Block]:
@@ -54,7 +59,8 @@ def table_blocks(run: Run) -> Iterator[Block]:
     results = Results(run)
     for arm in results.policies:
         yield Heading(f"All results and costs: {arm}")
-        yield from (Table(table.frame, table.title) for table in tables.differences(results, arm))
+        found = [*tables.differences(results, arm), *tables.main_inputs(results, arm)]
+        yield from (Table(table.frame, table.title) for table in found)
 
 
 def _differences(
@@ -83,7 +89,7 @@ def _side_by_side(results: Results) -> Iterator[Block]:
         columns[heading] = _differences(results, indicator, year, ((arm, ALL) for arm in results.policies))
     period = results.during(*results.policies).counted_over if results.has_counts else results.period(year)
     yield from _table(f"The policies compared: change from the baseline{period}", columns)
-    yield Paragraph(_NOISE, note=True)
+    yield Paragraph(_about_errors(results), note=True)
 
 
 def _gallery(results: Results, names: Iterable[str]) -> Gallery:
@@ -96,7 +102,7 @@ def figure_blocks(run: Run) -> Iterator[Block]:
     trends = _gallery(results, _TRENDS)
     yield Heading("Year by year" if trends.figures else "By age")
     yield trends if trends.figures else _gallery(results, ("fertility-by-age", "use-by-age"))
-    yield Paragraph("Bands are 95% intervals for simulation noise. Some are too narrow to see.", note=True)
+    yield Paragraph(sentences.about_bands(results), note=True)
 
 
 def _who_gains(results: Results) -> Iterator[Block]:
@@ -114,4 +120,4 @@ def _who_gains(results: Results) -> Iterator[Block]:
     alone = (
         "" if results.scenario.groups else " This population has no groups, such as urban and rural women."
     )
-    yield Paragraph(_NOISE + alone, note=True)
+    yield Paragraph(_about_errors(results) + alone, note=True)

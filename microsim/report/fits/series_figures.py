@@ -45,7 +45,7 @@ def through_the_data(
         keys.append((line, "The model, as fitted"))
     if baseline:
         years = [year for year, _ in baseline]
-        low, high = np.array([found.interval or (np.nan, np.nan) for _, found in baseline]).T
+        low, high = np.array([found.bounds or (np.nan, np.nan) for _, found in baseline]).T
         axes.fill_between(years, low, high, color=BASELINE_COLOUR, alpha=0.25, linewidth=0)
         (line,) = axes.plot(years, [found.value for _, found in baseline], color=BASELINE_COLOUR, zorder=3)
         keys.append((line, "This run's baseline"))

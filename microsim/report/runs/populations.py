@@ -46,8 +46,21 @@ def side_by_side(found: dict[str, Results], arm: str) -> list[Titled]:
         columns[_RATES.get(indicator) or label(indicator).name] = cells
     counted = first.counted_over if arm == BASELINE else first.during(arm).counted_over
     what = "Levels" if arm == BASELINE else "Differences from the baseline"
-    title = f"{what}: rates{first.period(year) or ' over life'}, and numbers{counted}"
-    return titled(title, ["Population", *columns], zip(found, *columns.values(), strict=True))
+    rates, headings = f"rates{first.period(year) or ' over life'}", list(columns)
+    parts = [(f"{rates}, and numbers{counted}", headings)]
+    if first.draws:  # ranges make a column twice as wide
+        parts = [
+            (rates, headings[:2]),
+            (f"numbers{counted}", headings[2:4]),
+            (f"numbers{counted}", headings[4:]),
+        ]
+    return [
+        table
+        for words, own in parts
+        for table in titled(
+            f"{what}: {words}", ["Population", *own], zip(found, *map(columns.__getitem__, own), strict=True)
+        )
+    ]
 
 
 def notes(found: dict[str, Results]) -> list[str]:
@@ -61,7 +74,7 @@ def notes(found: dict[str, Results]) -> list[str]:
     if TOTAL in found:
         said.append(
             f"The total covers the {len(names)} populations listed, and is left out where one of them has no figure. "
-            "Its standard error is the sum of theirs, which is an upper limit."
+            "Its standard error and its range add up theirs, which gives an upper limit."
         )
     levers = [lever for policy in found[names[0]].scenario.policies for lever in policy.levers]
     if len(names) > 1 and any(

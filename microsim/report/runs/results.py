@@ -3,10 +3,12 @@
 import copy
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 
 import polars as pl
 
+from microsim.calibration.unknowns import UNKNOWNS
 from microsim.measures.impact import AVERTED
 from microsim.report.estimate import Estimate
 from microsim.report.fits.series import Series, series_of
@@ -78,10 +80,40 @@ class Results:
         if row.get(column) is None or key[1] in self.withheld:
             return None
         low, high = row.get(f"{prefix}parameter_low"), row.get(f"{prefix}parameter_high")
-        # Where noise is all that the draws differ by, the range shrinks to a point, which would pass for certainty.
-        if row.get(f"{prefix}parameter_sd") == 0 and low != row[column]:
-            low = None
-        return Estimate(row[column], row[f"{prefix}se"], None if low is None or high is None else (low, high))
+        found = Estimate(row[column], row[f"{prefix}se"])
+        if low is None or high is None or not found.interval:
+            return found
+        # `run_draws` takes noise out of its ranges, and one that is narrower than the noise would pass for certainty.
+        least, most = found.interval
+        if column == "value" and low >= 0:
+            least = max(least, 0)
+        if column == "value" and high == 100:  # of a percentage
+            most = high
+        return replace(found, over_draws=(min(low, least), max(high, most)))
+
+    def band(
+        self, indicator: str, group: str, arm: str, year: int | None, paired: bool
+    ) -> tuple[float, float] | None:
+        """Around a level in a figure. Where arms are `paired`, a policy has the range of its difference.
+
+        The levels' own ranges would overlap, and hide a difference that holds in every draw.
+        """
+        found = self.level(indicator, group, arm, year)
+        if not found or not (paired and found.over_draws):
+            return found.bounds if found else None
+        change = self.difference(indicator, group, arm, year)
+        if not change or not change.bounds:
+            return None
+        before = found.value - change.value
+        return max(before + change.bounds[0], 0), before + change.bounds[1]
+
+    def main_inputs(self, indicator: str, arm: str, year: int | None = None) -> list[str]:
+        """The titles of those that matter most to a row's range, the largest first."""
+        place = self._places.get((arm, indicator, ALL, year))
+        if place is None or indicator in self.withheld or "main_inputs" not in self.run.table.columns:
+            return []
+        names = (self.run.table["main_inputs"][place] or "").split()
+        return [UNKNOWNS[name].title for name in names if name in UNKNOWNS]
 
     def changes_nothing(self, arm: str) -> bool:
         return not self.run.table.filter(pl.col("arm") == arm)["difference"].abs().max()
@@ -175,7 +207,7 @@ class Results:
 
         return {cause: Estimate(*change) for cause, *change in explain_fertility(self.run, threads=1).rows()}
 
-    @property
+    @cached_property
     def draws(self) -> int:
         table = self.run.table
         return int(table.select(pl.col("draws").max()).item() or 0) if "draws" in table.columns else 0

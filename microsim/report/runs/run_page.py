@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from microsim.files.atomic import write_text
 from microsim.files.text import FilePath
+from microsim.report.estimate import Estimate
 from microsim.report.page import (
     Block,
     BulletList,
@@ -71,11 +72,8 @@ def _charts(results: Results) -> Iterator[Block]:
         )
     if "effects" in names:
         yield _figures(results, ["effects"])
-        yield Paragraph(
-            "In every figure, bands and thin lines are 95% intervals for simulation noise. Some are too "
-            "narrow to see.",
-            note=True,
-        )
+    if "effects" in names or results.draws:
+        yield Paragraph(sentences.about_bands(results), note=True)
     for heading, endings in _SECTIONS.items():
         if own := [name for name in names if name.endswith(endings)]:
             yield Heading(heading)
@@ -91,7 +89,9 @@ def _baseline_in_time(results: Results) -> Iterator[Block]:
         yield Heading("The baseline beside the data")
         yield _figures(results, beside)
         yield Paragraph(
-            "Crosses and dashes are projections, not data. "
+            "The band is the baseline's 95% range. "
+            * bool(results.draws)
+            + "Crosses and dashes are projections, not data. "
             "The model was fitted to these figures, so agreement does not show that it predicts well. This run "
             "differs from the fit by simulation noise, and by whatever the scenario changes.",
             note=True,
@@ -138,6 +138,7 @@ def _numbers(results: Results) -> Iterator[Block]:
         yield Heading(f"In numbers: {arm}")
         yield from _tables([*tables.differences(results, arm), *tables.by_year(results, arm)])
         yield from _tables([*tables.commodities(results, arm), *tables.further(results, arm)])
+        yield from _tables(tables.main_inputs(results, arm))
     yield Heading("In numbers: the baseline" if results.policies else "In numbers")
     yield from _tables(
         [*tables.baseline(results), *tables.reasons_for_stopping(results), *tables.lives(results)]
@@ -154,6 +155,9 @@ def _closed_form(results: Results) -> Iterator[Block]:
             continue
         for indicator, bounds in (("tfr", prediction.tfr), ("tar", prediction.tar)):
             simulated = results.level(indicator, arm=arm)
+            simulated = simulated and Estimate(
+                simulated.value, simulated.se
+            )  # the formula has the same inputs
             formula = " to ".join(dict.fromkeys(number(bound, 2) for bound in bounds))
             rows.append(
                 (arm, label(indicator).name, formula, estimated(simulated, decimals_for([simulated], 2)))

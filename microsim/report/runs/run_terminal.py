@@ -23,6 +23,9 @@ def print_run(run: Run, format: Format) -> None:
         print_text(f"== {policy.name} ==")
         print_text(sentences.what_it_does(results, policy))
         print_tables(tables.differences(results, policy.name))
+        for text in sentences.what_matters_most(results, policy.name):
+            print()
+            print_text(text)
     print()
     for note in [*sentences.notes(results), "--format csv gives every indicator."]:
         print_text(note)

@@ -19,6 +19,7 @@ from microsim.report.words import (
     spoken,
     spoken_between,
     three_digits,
+    with_error,
 )
 from microsim.results import ALL
 from microsim.runs.running import changes_of
@@ -33,6 +34,7 @@ _RATES = {
     "unmet_need": ("unmet need", "% of women"),
 }
 _AMONG_SOME = {"asfr": ("the birth rate", " per 1,000 women"), "mcpr": ("use of modern methods", "%")}
+_USUAL_AIMS, _FAR_LARGER = ("unintended_pregnancies", "tfr"), 3
 _MOST_BANDS = 2  # with more, the table tells them
 
 
@@ -144,12 +146,12 @@ def why_fertility_changes(results: Results) -> str:
 
 def _uncertainty(change: Estimate, decimals: int) -> str:
     """Bounds in the direction of the change, so that they read with 'fewer' or 'more'."""
-    parts = []
-    for name, bounds in (("95% interval", change.interval), ("range over parameters", change.over_draws)):
-        if bounds:
-            along = (-bounds[1], -bounds[0]) if change.value < 0 else bounds
-            parts.append(f"{name} {spoken_between(along, decimals, change.value)}")
-    return "; ".join(parts)
+    bounds = (change.negated() if change.value < 0 else change).bounds
+    assert bounds
+    between = spoken_between(bounds, decimals, change.value)
+    if not change.over_draws:
+        return f"95% interval {between}"
+    return f"95% range {between}{', so it could go the other way' * (bounds[0] < 0)}"
 
 
 def _count_finding(results: Results, indicator: str, arm: str, change: Estimate) -> Finding:
@@ -160,16 +162,17 @@ def _count_finding(results: Results, indicator: str, arm: str, change: Estimate)
     size, fell = spoken(abs(change.value), decimals), change.value < 0
     details = [_uncertainty(change, decimals)]
     if before and (percent := 100 * abs(change.value) / before) >= 0.05:
-        details.insert(0, f"a {'fall' if fell else 'rise'} of {number(percent, 0 if percent >= 10 else 1)}%")
+        whole = percent >= (3 if change.over_draws else 10)
+        details.insert(0, f"a {'fall' if fell else 'rise'} of {number(percent, 0 if whole else 1)}%")
     claim = f"{size} {'fewer' if fell else 'more'} {label(indicator).name.lower()}"
     if indicator == "direct_cost":
         claim = f"{size} {results.currency} {'less' if fell else 'more'} spent on contraception"
         cost = results.level("cost_per_unintended_pregnancy_averted", arm=arm)
         if cost and cost.value > 0:
-            details.append(
-                f"{number(cost.value, three_digits(cost.value))} {results.currency} for each unintended pregnancy "
-                "averted"
-            )
+            each = number(cost.value, three_digits(cost.value))
+            if cost.over_draws:
+                each = with_error(cost, decimals_for([cost], None))
+            details.append(f"{each} {results.currency} for each unintended pregnancy averted")
     return Finding(f"{claim}{results.counted_over}.", _sentence("; ".join(details)))
 
 
@@ -194,7 +197,7 @@ def _rate_finding(
 ) -> Finding:
     (subject, unit), fewest = _rate_words(indicator, group), label(indicator).decimals or 0
     decimals, before = decimals_for([change], fewest), results.amount(indicator, group, year=year)
-    shown = fewest if abs(change.value) >= 3 * 10**-fewest else decimals
+    shown = min(fewest, decimals) if abs(change.value) >= 3 * 10**-fewest else decimals
     percent, points = ("%", " points") if unit.startswith("%") else ("", "")
     claim = (
         f"{subject}{results.period(year)} is {number(before + change.value, shown)}{unit}, "
@@ -234,20 +237,40 @@ def policy_findings(results: Results, arm: str) -> list[Finding]:
         findings.append(Finding("", f"No change larger than the simulation noise in {listed(unclear)}."))
     if unchanged:
         findings.append(Finding("", f"No change at all in {listed(unchanged)}."))
+    findings += [Finding("", text) for text in what_matters_most(results, arm)]
     return findings or [Finding("", "No change at all.")]
+
+
+def what_matters_most(results: Results, arm: str) -> list[str]:
+    """To unintended pregnancies, unless the policy changes some other outcome by a far larger part."""
+    year = None if results.has_counts else results.year_of_effect([arm])
+    parts = {}
+    for indicator in OUTCOMES if results.has_counts else ("tfr", "tar"):
+        change, before = results.difference(indicator, ALL, arm, year), results.amount(indicator, year=year)
+        if change and change.is_clear and before:
+            parts[indicator] = abs(change.value) / before * (_FAR_LARGER if indicator in _USUAL_AIMS else 1)
+    if not parts or not (inputs := results.main_inputs(aim := max(parts, key=parts.__getitem__), arm, year)):
+        return []
+    subject = _RATES[aim][0] if aim in _RATES else label(aim).name.lower()
+    return [f"The inputs that matter most to the range for {subject}: {'; '.join(inputs)}."]
 
 
 def notes(results: Results) -> list[str]:
     """What a reader must know before quoting a number."""
     said = [_noise(results), _counts(results), *cautions.about_the_run(results)]
     said += [*cautions.about_costs(results), *cautions.about_averted(results)]
-    if results.draws:
-        said.append(
-            f"A range over parameters is a 95% range estimated from {results.draws} draws of the fitted "
-            "parameters, with simulation noise taken out. It does not cover the model's form, or values that "
-            "were not fitted. It is left out where noise hides it: simulate more women."
-        )
     return [*said, *about_time(results.scenario)]
+
+
+def about_bands(results: Results) -> str:
+    if not results.draws:
+        return "Bands and thin lines are 95% intervals for simulation noise. Some are too narrow to see."
+    if not results.policies:
+        return "Bands and thin lines are 95% ranges."
+    return (
+        "A policy's band or thin line is the 95% range of its difference from the baseline. The baseline is "
+        "uncertain too, and the tables give its ranges."
+    )
 
 
 def fit_caveats(scenario: Scenario) -> list[str]:
@@ -259,6 +282,17 @@ def fit_caveats(scenario: Scenario) -> list[str]:
 def _noise(results: Results) -> str:
     if not results.has_errors:
         return "Too few women were simulated to give standard errors. Simulate more before quoting a number."
+    if results.draws and "main_inputs" not in results.run.table.columns:
+        return (
+            f"Ranges are 95% ranges from {results.draws} draws of the fitted parameters, with simulation noise. They "
+            "do not cover the model's form, or values that were not fitted."
+        )
+    if results.draws:
+        return (
+            f"Ranges are 95% ranges from {results.draws} draws of the population. They cover errors in its surveys "
+            "and estimates, in failure, abortion, mortality and costs, its future trend, and simulation noise. They "
+            "do not cover the model's form, or any value that you gave, such as how many women a policy reaches."
+        )
     subject = "Standard errors (±) and 95% intervals" if results.policies else "Standard errors (±)"
     return f"{subject} cover simulation noise alone, not uncertainty about the inputs or the model."
 

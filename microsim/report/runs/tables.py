@@ -50,12 +50,18 @@ _LIVES = (
 )
 IN_UNION = "in_union"
 _MILLION = 1e6
-_OVER_DRAWS = "Range over parameters"
+_BOUNDS = ("95% range", "95% interval")
 
 
 def _column(estimates: list[Estimate | None], fewest: int | None) -> list[Cell]:
     decimals = decimals_for(estimates, fewest)
     return [estimated(estimate, decimals) for estimate in estimates]
+
+
+def _bounds(estimate: Estimate, decimals: int, signed: bool = False) -> list[Cell]:
+    """The cells under _BOUNDS. A range holds the interval, which is then left out."""
+    interval = None if estimate.over_draws else estimate.interval
+    return [span(estimate.over_draws, decimals, signed), span(interval, decimals, signed)]
 
 
 def name_of(results: Results, indicator: str) -> str:
@@ -76,8 +82,9 @@ def _levels(results: Results, title: str, indicators: Iterable[str]) -> list[Tit
         if found and (found.value or fewest is not None):
             name, (found,) = _scaled(name_of(results, indicator), found)
             decimals = decimals_for([found], fewest)
-            rows.append([name, estimated(found, decimals), span(found.over_draws, decimals)])
-    return titled(title, ["Indicator", "Value", _OVER_DRAWS], rows)
+            value = Number(found.value, decimals) if found.over_draws else estimated(found, decimals)
+            rows.append([name, value, span(found.over_draws, decimals)])
+    return titled(title, ["Indicator", "Value", _BOUNDS[0]], rows)
 
 
 def headlines(results: Results) -> list[Titled]:
@@ -217,17 +224,18 @@ def _differences(
         )
         decimals = decimals_for([change], fewest)
         levels = three_digits(max(before.value, after.value)) if fewest is None else fewest
+        if change.over_draws:
+            levels = min(levels, decimals)
         rows.append(
             [
                 name,
                 Number(before.value, levels),
                 Number(after.value, levels),
                 Number(change.value, decimals, signed=True),
-                span(change.interval, decimals, signed=True),
-                span(change.over_draws, decimals, signed=True),
+                *_bounds(change, decimals, signed=True),
             ]
         )
-    return titled(title, [heading, "Baseline", "Policy", "Difference", "95% interval", _OVER_DRAWS], rows)
+    return titled(title, [heading, "Baseline", "Policy", "Difference", *_BOUNDS], rows)
 
 
 def _overall(results: Results, indicators: Iterable[str]) -> list[tuple[str, str, str]]:
@@ -253,14 +261,14 @@ def _averted(results: Results, arm: str) -> list[Titled]:
     found = {label(name).name: results.level(name, arm=arm) for name in reversed(AVERTED)}
     change = results.difference("unintended_pregnancies", ALL, arm, None)
     if change and results.level("static_pregnancies_averted", arm=arm):
-        found = {"Unintended pregnancies averted, as simulated": Estimate(-change.value, change.se), **found}
+        found = {"Unintended pregnancies averted, as simulated": change.negated(), **found}
     rows: list[list[Cell]] = []
     for name, averted in found.items():
         if averted and abs(averted.value) >= 0.5 and results.has_counts:
             decimals = decimals_for([averted], None)
-            rows.append([name, Number(averted.value, decimals), span(averted.interval, decimals)])
+            rows.append([name, Number(averted.value, decimals), *_bounds(averted, decimals)])
     return titled(
-        f"Averted{results.counted_over} (below zero is a rise)", ["Outcome", "Number", "95% interval"], rows
+        f"Averted{results.counted_over} (below zero is a rise)", ["Outcome", "Number", *_BOUNDS], rows
     )
 
 
@@ -308,10 +316,20 @@ def _cost_per_outcome(results: Results, arm: str) -> list[Titled]:
     for indicator, outcome in COST_PER_AVERTED.items():
         if cost := results.level(indicator, arm=arm):
             decimals = decimals_for([cost], None)
-            ranges = (span(bounds, decimals) for bounds in (cost.interval, cost.over_draws))
-            rows.append([label(outcome).name, Number(cost.value, decimals), *ranges])
+            rows.append([label(outcome).name, Number(cost.value, decimals), *_bounds(cost, decimals)])
     title = f"Added direct cost for each one averted ({results.currency}; below zero is a saving)"
-    return titled(title, ["Outcome", "Cost", "95% interval", _OVER_DRAWS], rows)
+    return titled(title, ["Outcome", "Cost", *_BOUNDS], rows)
+
+
+def main_inputs(results: Results, arm: str) -> list[Titled]:
+    year = results.year_of_effect([arm])
+    counts = (*OUTCOMES, "child_deaths", "direct_cost") if results.has_counts else ()
+    rows: list[list[Cell]] = []
+    for indicator, when in (*((name, None) for name in counts), ("tfr", year), ("mcpr", year)):
+        change = results.difference(indicator, ALL, arm, when)
+        if change and change.is_clear and (inputs := results.main_inputs(indicator, arm, when)):
+            rows.append([label(indicator).name, "; ".join(inputs)])
+    return titled("The inputs that matter most to each range", ["Difference in", "The largest first"], rows)
 
 
 def commodities(results: Results, arm: str) -> list[Titled]:

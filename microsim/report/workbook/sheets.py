@@ -7,7 +7,6 @@ from typing import Any
 import xlsxwriter
 
 from microsim.measures.impact import AVERTED
-from microsim.report.estimate import Estimate
 from microsim.report.runs import assumptions, populations, sentences, tables
 from microsim.report.runs.results import Results
 from microsim.report.table import Number
@@ -67,14 +66,12 @@ def _number(value: float | None, indicator: str) -> Number | None:
     return None if value is None else Number(value, 0 if decimals is None else decimals)
 
 
-def _value(estimate: Estimate | None, indicator: str) -> Number | None:
-    return _number(estimate.value if estimate else None, indicator)
-
-
 def _summary(book: Any, found: Found) -> None:
     first, several = next(iter(found.values())), "" not in found
-    ranges = ["Range over parameters, low", "Range over parameters, high"] * bool(first.draws)
-    headings = ["Baseline", "Policy", "Difference", "95% interval, low", "95% interval, high", *ranges]
+    ranged = any(results.draws for results in found.values())
+    ranges = ["95% range, low", "95% range, high"] * ranged
+    noise = [f"{'Noise alone' if ranged else '95% interval'}, {end}" for end in ("low", "high")]
+    headings = ["Baseline", "Policy", "Difference", *ranges, *noise]
     sheet = Sheet(book, "Summary", [*[24] * several, 58, 16, *[19] * len(headings)])
     sheet.add([first.scenario.settings["title"] or ("Results" if several else first.scenario.title)], "title")
     names = [name for name in found if name != TOTAL]
@@ -89,10 +86,12 @@ def _summary(book: Any, found: Found) -> None:
         for name in names if first.policies else ():
             policy = found[name].scenario.policies[first.policies.index(arm)]
             sheet.paragraph(f"{name}: " * several + sentences.what_it_does(found[name], policy))
-        own = headings if first.policies else ["Value", "Standard error"]
+            for text in sentences.what_matters_most(found[name], arm):
+                sheet.paragraph(f"{name}: " * several + text)
+        own = headings if first.policies else ["Value", *ranges, "Standard error"]
         sheet.add([*["Population"] * several, "Indicator", "Period", *own], "header", 2 + several)
         for name in sorted(found, key=lambda name: name != TOTAL):
-            for cells in _effects(found[name], arm):
+            for cells in _effects(found[name], arm, ranged):
                 sheet.add([*[name] * several, *cells])
     sheet.add()
     sheet.add(["Before you quote a number"], "heading")
@@ -103,7 +102,7 @@ def _summary(book: Any, found: Found) -> None:
         sheet.paragraph(text)
 
 
-def _effects(results: Results, arm: str) -> Iterator[list[Cell]]:
+def _effects(results: Results, arm: str, ranged: bool) -> Iterator[list[Cell]]:
     """Numbers over the policy's years, and rates in the last of them."""
     results, last = results.during(arm), results.year_of_effect([arm])
     for name, indicator, group in (*_counts(results), *_rates()):
@@ -116,10 +115,10 @@ def _effects(results: Results, arm: str) -> Iterator[list[Cell]]:
         )
         if after is None or indicator == "women" or not (after.value or (change and change.value)):
             continue
-        values: list[float | None] = [after.value, after.se]
+        ends = ((change or after).over_draws or (None, None)) * ranged
+        values: list[float | None] = [after.value, *ends, after.se]
         if change:
-            bounds = (*(change.interval or (None, None)), *(change.over_draws or ()))
-            values = [after.value - change.value, after.value, change.value, *bounds]
+            values = [after.value - change.value, after.value, change.value, *ends, *(change.interval or ())]
         elif arm != BASELINE:
             values = [None, after.value]
         yield [name, period, *(_number(value, indicator) for value in values)]
@@ -127,6 +126,22 @@ def _effects(results: Results, arm: str) -> Iterator[list[Cell]]:
 
 def _years(results: Results) -> list[int]:
     return list(range(results.years[0], results.years[1] + 1)) if results.years else []
+
+
+def _yearly(results: Results, indicator: str, group: str, arm: str) -> dict[str, list[float | None]]:
+    """The baseline has the range of its level, and a policy that of its difference."""
+    levels, changes = (
+        [read(indicator, group, arm, year) for year in (*_years(results), None)]
+        for read in (results.level, results.difference)
+    )
+    subject, ranged = ("Difference", changes) if any(changes) else ("Level", levels)
+    ranges = [own.over_draws if own else None for own in ranged]
+    return {
+        "Level": [own.value if own else None for own in levels],
+        _DIFFERENCE: [own.value if own else None for own in changes],
+        f"{subject}: 95% range, low": [own[0] if own else None for own in ranges],
+        f"{subject}: 95% range, high": [own[1] if own else None for own in ranges],
+    }
 
 
 def _by_year(
@@ -141,8 +156,8 @@ def _by_year(
         places = {}
         for name, indicator, group in rows_of(results):
             for arm in results.run.arms:
-                for shows, read in (("Level", results.level), (_DIFFERENCE, results.difference)):
-                    cells = [_value(read(indicator, group, arm, year), indicator) for year in (*years, None)]
+                for shows, values in _yearly(results, indicator, group, arm).items():
+                    cells = [_number(value, indicator) for value in values]
                     if any(cells):
                         row = sheet.add([*[population] * several, name, arm, shows, *cells])
                         places.setdefault((indicator, group, arm), row)

@@ -12,10 +12,11 @@ from microsim.report.runs.results import Results
 from microsim.report.runs.tables import OUTCOMES
 from microsim.report.style import BLUE, INK, LIGHT_GREY, ORANGE, VERMILION
 from microsim.report.words import label, method_name
-from microsim.results import ALL, BASELINE, INTERVAL_95
+from microsim.results import ALL, BASELINE
 
 OUTCOME_COLOURS = {"birth": BLUE, "abortion": ORANGE, "miscarriage": LIGHT_GREY, "stillbirth": VERMILION}
 _MARGINS, _BAR, _TALLEST = 1.0, 0.17, 6.0  # inches
+_NO_BOUNDS = (np.nan, np.nan)
 
 
 def _clustered(
@@ -23,19 +24,19 @@ def _clustered(
     unit: str,
     names: Sequence[str],
     policies: Sequence[str],
-    bars: dict[str, list[tuple[float, float]]],
+    bars: dict[str, list[tuple[float, ...]]],
 ) -> Figure:
-    """`bars` gives, by arm, a length and its standard error for each name."""
+    """`bars` gives, by arm, a length and its two bounds for each name."""
     figure, axes = panel(
         title, unit, min(max(_MARGINS + _BAR * len(names) * (len(bars) + 0.5), 2.2), _TALLEST)
     )
     thickness, keys = 0.8 / max(len(bars), 1), []
     for place, (arm, own) in enumerate(bars.items()):
-        lengths, errors = np.array(own).reshape(-1, 2).T
+        lengths, low, high = np.array(own).reshape(-1, 3).T
         colour = looks(policies)[arm].colour
         middles = np.arange(len(names)) - 0.4 + thickness * (place + 0.5)
         axes.barh(middles, lengths, 0.92 * thickness, color=colour)
-        axes.hlines(middles, lengths - INTERVAL_95 * errors, lengths + INTERVAL_95 * errors, INK, linewidth=1)
+        axes.hlines(middles, low, high, INK, linewidth=1)
         keys.append((Patch(color=colour), short(arm)))
     lay_on_side(axes, [name.replace("Unintended ", "Unintended\n") for name in names])
     axes.axvline(0, color=INK, linewidth=0.8)
@@ -49,11 +50,11 @@ def effects(results: Results, policies: Sequence[str]) -> Figure:
     during = {arm: results.during(arm) for arm in policies}
     periods = {own.counted_over if results.years else "" for own in during.values()} or {results.period()}
 
-    def relative(indicator: str, arm: str) -> tuple[float, float]:
+    def relative(indicator: str, arm: str) -> tuple[float, ...]:
         change, percent = results.difference(indicator, ALL, arm, None), during[arm].amount(indicator) / 100
-        return (
-            (change.value / percent, (change.se or 0) / percent) if change and percent else (np.nan, np.nan)
-        )
+        if not (change and percent):
+            return (np.nan,) * 3
+        return tuple(own / percent for own in (change.value, *(change.bounds or _NO_BOUNDS)))
 
     return _clustered(
         "What each policy changes" if len(policies) > 1 else "What the policy changes",
@@ -68,9 +69,9 @@ def method_mix(results: Results, policies: Sequence[str]) -> Figure:
     arms, year = [BASELINE, *policies], results.year_of_effect(policies)
     methods = results.methods(arms, year)
 
-    def share(method: str, arm: str) -> tuple[float, float]:
-        found = results.level("method_mix", method, arm, year)
-        return (found.value, found.se or 0) if found else (0, 0)
+    def share(method: str, arm: str) -> tuple[float, ...]:
+        band = results.band("method_mix", method, arm, year, bool(policies))
+        return results.amount("method_mix", method, arm, year), *(band or _NO_BOUNDS)
 
     return _clustered(
         "Method mix",

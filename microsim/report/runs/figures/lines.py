@@ -1,6 +1,6 @@
-"""A line for each arm, by age or by year, with a band for its 95% interval."""
+"""A line for each arm, by age or by year, with a band for its 95% range or interval."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -8,11 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from microsim.report.estimate import Estimate
 from microsim.report.panel import add_legend, looks, panel, short, with_thousands
 from microsim.report.runs.results import Results
 from microsim.report.words import label
-from microsim.results import AGE_BANDS
+from microsim.results import AGE_BANDS, ALL
 
 
 def _unit(indicator: str) -> str:
@@ -25,14 +24,18 @@ def _draw(
     axes: Axes,
     places: Sequence[int],
     policies: Sequence[str],
-    series: Callable[[str], list[Estimate | None]],
+    results: Results,
+    indicator: str,
+    cells: Sequence[tuple[str, int | None]],
     marker: str = "",
 ) -> None:
+    """`cells` gives the group and the year at each place."""
     keys: list[tuple[Artist, str]] = []
     for arm, look in looks(policies).items():
-        estimates = series(arm)
+        estimates = [results.level(indicator, group, arm, year) for group, year in cells]
         values = [estimate.value if estimate else np.nan for estimate in estimates]
-        bounds = np.array([(estimate and estimate.interval) or (np.nan, np.nan) for estimate in estimates])
+        bands = (results.band(indicator, group, arm, year, bool(policies)) for group, year in cells)
+        bounds = np.array([band or (np.nan, np.nan) for band in bands])
         axes.fill_between(places, bounds[:, 0], bounds[:, 1], color=look.colour, alpha=0.2, linewidth=0)
         (line,) = axes.plot(
             places,
@@ -59,7 +62,9 @@ def by_age(indicator: str, results: Results, policies: Sequence[str]) -> Figure:
         axes,
         places,
         policies,
-        lambda arm: [results.level(indicator, band, arm, year) for band in AGE_BANDS],
+        results,
+        indicator,
+        [(band, year) for band in AGE_BANDS],
         marker="o",
     )
     return figure
@@ -70,11 +75,5 @@ def trend(indicator: str, results: Results, policies: Sequence[str]) -> Figure:
     shown, years = label(indicator), range(results.years[0], results.years[1] + 1)
     figure, axes = panel(shown.name, _unit(indicator))
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
-    _draw(
-        figure,
-        axes,
-        years,
-        policies,
-        lambda arm: [results.level(indicator, arm=arm, year=year) for year in years],
-    )
+    _draw(figure, axes, years, policies, results, indicator, [(ALL, year) for year in years])
     return figure
