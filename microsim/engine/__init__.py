@@ -1,4 +1,4 @@
-"""From a scenario to tallies and histories, on threads or on Dask. Numba is loaded only when a life is simulated."""
+"""From a scenario to tallies and histories, on threads or on Dask."""
 
 from microsim.engine.cluster import build, workers_for
 from microsim.engine.grid import Grid, normalised

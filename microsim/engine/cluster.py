@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from microsim._version import __version__
+from microsim.engine.disk_cache import fingerprint, source_bytes
 from microsim.engine.workers import Result, Threads, Workers
 from microsim.errors import InputError
 
@@ -46,8 +47,6 @@ def workers_for(threads: int | None = None, scheduler: str | None = None) -> Ite
 @cache
 def build() -> str:
     """Names the code that makes results. Work is shared, or resumed, only within one build."""
-    from microsim.engine.kernel.compiler import fingerprint, source_bytes
-
     package, digest = Path(__file__).parents[1], hashlib.sha256(fingerprint().encode())
     for source in sorted(package.rglob("*.py"), key=Path.as_posix):
         if source.relative_to(package).parts[0] not in ("cli", "report"):
@@ -137,7 +136,7 @@ class _Cluster:
         if theirs != build():
             raise InputError(
                 f"scheduler = {self.address}: {worker} has {theirs}, but this is {build()}. "
-                "Install the same microsim, numba and numpy on every worker, and restart them."
+                "Install the same microsim and numpy on every worker, and restart them."
             )
 
     def _threads(self, patience: float = REPLACEMENT_SECONDS) -> int:

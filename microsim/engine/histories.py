@@ -4,12 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from microsim.engine import layout
-from microsim.engine.kernel.records import BOOK, WOMAN
+from microsim.engine import layout, native
+from microsim.engine.kernel.records import WOMAN
 from microsim.engine.tables import Tables
+from microsim.engine.tallies import LIVE_ALL, NOBODY, clean_desk, spans_of
 from microsim.scenario.rates import Integers
 
 _BUFFER = 50 * layout.LONGEST_HISTORY
+# With the axes of real ones, so that one compiled kernel serves for both.
+_NO_TALLIES = tuple(np.zeros((0,) * axes, np.int64) for axes in (4, 4, 4, 5, 5, 3, 4, 3, 4))
 
 
 @dataclass(frozen=True)
@@ -23,17 +26,16 @@ def record_lives(tables: Tables, blocks: Integers) -> Lives:
 
     A life is the same whatever its end: an earlier end only cuts it short.
     """
-    from microsim.engine.kernel.entry import live_all
-
     blocks = np.ascontiguousarray(blocks, np.int64)
-    book, women = np.zeros(1, BOOK), np.zeros(len(blocks), WOMAN)
-    book["recording"] = True
+    desk, women, spans = clean_desk(), np.zeros(len(blocks), WOMAN), spans_of(blocks, 0, layout.END_MONTH)
+    desk[0]["recording"] = True
     buffer, pieces, done = np.zeros((_BUFFER, 5), np.int32), [np.zeros((0, 5), np.int32)], 0
     while done < len(blocks):
-        more, written = live_all(
-            blocks[done:], tables.rates, tables.schedule, tables.traits, book, women[done:], buffer
+        results = (_NO_TALLIES, buffer)
+        more = native.call(
+            LIVE_ALL, blocks[done:], spans, tables.for_kernel, desk, NOBODY, women[done:], results
         )
-        pieces.append(buffer[:written].copy())
+        pieces.append(buffer[: desk[0]["written"][0]].copy())
         pieces[-1][:, 0] += done
         done += more
     return Lives(women, np.concatenate(pieces))

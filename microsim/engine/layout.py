@@ -16,6 +16,7 @@ INTERVAL_STEP, INTERVAL_STEPS = 6, 18  # birth intervals are also tallied by yea
 NEW_UNION_MONTHS = 24
 POSTPARTUM_USE_MONTHS = 12
 MOST_BIRTHS = 100
+YOUNG_CHILDREN = 16  # more than can be born in the five years in which a child may die, and one pregnancy
 LONGEST_HISTORY = 12 * (END_MONTH - FIRST_MONTH)
 QUANTILES = 256  # equally likely values that stand for each distribution between women
 CALENDAR_MONTHS = 12 * (MAX_YEARS + 2 * END_AGE)  # from the oldest woman's birth until the youngest is 50

@@ -38,6 +38,10 @@ class Tables:
         return sum(array.nbytes for array in (*self.rates, self.schedule, self.traits))
 
     @property
+    def for_kernel(self) -> tuple[Rates, np.ndarray, np.ndarray]:
+        return self.rates, self.schedule, self.traits
+
+    @property
     def has_breastfeeding(self) -> bool:
         return bool(self.rates.fertility["breastfeeding"].any())
 

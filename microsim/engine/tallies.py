@@ -5,14 +5,15 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from microsim.engine import layout
-from microsim.engine.kernel.records import BOOK, WOMAN
+from microsim.engine import layout, native
+from microsim.engine.kernel.records import BOOK, COURSE, WOMAN
 from microsim.engine.layout import BANDS, END_AGE, FIRST_AGE, Count, Exit, Postpartum, Status, Stop
 from microsim.engine.sample import Sample
 from microsim.engine.tables import Tables
 from microsim.scenario.rates import Integers
 
-NO_HISTORY = np.zeros((0, 5), np.int32)
+LIVE_ALL = "microsim.engine.kernel.entry:live_all"
+NO_HISTORY, NOBODY = np.zeros((0, 5), np.int32), np.zeros(0, WOMAN)
 _local = threading.local()
 
 
@@ -56,23 +57,38 @@ def no_tallies(sample: Sample, methods: int, *leading: int) -> Tallies:
     return Tallies(*(np.zeros(shape, np.int64) for shape in shapes))
 
 
+def clean_desk() -> tuple[np.ndarray, np.ndarray]:
+    """What one thread writes on while it simulates."""
+    return np.zeros(1, BOOK), np.zeros(1, COURSE)
+
+
+def spans_of(blocks: Integers, resume: Integers | int, halt: Integers | int) -> Integers:
+    spans = np.empty((len(blocks), 2), np.int64)
+    spans[:, 0], spans[:, 1] = resume, halt
+    return spans
+
+
+def add_lives(
+    tallies: Tallies,
+    tables: Tables,
+    blocks: Integers,
+    spans: Integers,
+    halted: np.ndarray = NOBODY,
+    women: np.ndarray | None = None,
+) -> None:
+    """Lives go on from the states in `halted`, if given, and leave their last states in `women`."""
+    # Emptying a book leaves it clean, so each thread keeps its own. One that an interruption left dirty is dropped.
+    desk = vars(_local).pop("desk", None) or clean_desk()
+    women, results = np.zeros(1, WOMAN) if women is None else women, (tuple(tallies.arrays()), NO_HISTORY)
+    native.call(LIVE_ALL, blocks, spans, tables.for_kernel, desk, halted, women, results)
+    _local.desk = desk
+
+
 def tally_part(tables: Tables, sample: Sample, index: int, parts: int) -> Tallies:
     """Simulate one of so many equal parts of the sample."""
-    from microsim.engine.kernel.entry import empty_book, live_all
-
-    tallies = no_tallies(sample, len(tables.methods))
-    # Emptying a book leaves it clean, so each thread keeps its own. One that an interruption left dirty is dropped.
-    book = vars(_local).pop("book", None)
-    book = np.zeros(1, BOOK) if book is None else book
-    woman, blocks = np.zeros(1, WOMAN), sample.blocks(*sample.part(index, parts))
-    for group, cohort in np.argwhere(blocks[..., 1]):
-        block: Integers = blocks[group, cohort : cohort + 1]
-        live_all(block, tables.rates, tables.schedule, tables.traits, book, woman, NO_HISTORY)
-        own = slice(None) if sample.first_ages is None else slice(cohort, cohort + 1)
-        first_age = END_AGE if sample.first_ages is None else int(sample.first_ages[cohort])
-        sliced = tuple(array[group, own] for array in tallies.arrays()[3:])
-        empty_book(
-            book, first_age, tallies.months[group], tallies.events[group], tallies.stages[group], sliced
-        )
-    _local.book = book
+    tallies, blocks = (
+        no_tallies(sample, len(tables.methods)),
+        sample.blocks(*sample.part(index, parts)).reshape(-1, 6),
+    )
+    add_lives(tallies, tables, blocks, spans_of(blocks, 0, layout.END_MONTH))
     return tallies

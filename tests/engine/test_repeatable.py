@@ -6,11 +6,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import numpy as np
 import polars as pl
 import pytest
 
 import microsim
+from microsim.engine.kernel.draws import Purpose, clock, uniform
+from microsim.engine.kernel.records import WOMAN
 from microsim.engine.workers import Threads
 from microsim.measures.arms import simulate_arms
 from microsim.measures.table import estimate
@@ -69,6 +72,14 @@ def test_a_woman_lives_the_same_life_alone_as_among_others():
             assert frame.filter(woman=woman).equals(getattr(alone, name)), name
 
 
+def test_a_clock_is_the_logarithm_of_its_draw():
+    both = numba.njit(lambda her: (uniform(her, Purpose.PAUSE, 1), clock(her, Purpose.PAUSE, 1)))
+    women = np.zeros(5000, WOMAN)
+    women["key"] = np.arange(len(women))
+    draws, clocks = np.transpose([both(her) for her in women])
+    assert np.abs(clocks + np.log(draws)).max() < 1e-14
+
+
 def test_neighbouring_seeds_and_women_are_unrelated():
     women = 20_000
     first, second = (
@@ -91,10 +102,10 @@ def test_neighbouring_seeds_and_women_are_unrelated():
 CALLEE = "from microsim.engine.kernel.compiler import step\n@step\ndef answer():\n    return {}\n"
 CALLER = """
 from microsim.engine.kernel.callee import answer
-from microsim.engine.kernel.compiler import entry_point
-@entry_point
-def ask():
-    return answer()
+from microsim.engine.kernel.compiler import step
+@step
+def ask(numbers):
+    return answer() * numbers[1, 0]
 """
 
 
@@ -108,7 +119,10 @@ def test_the_cache_notices_an_edit_to_a_callee_and_is_not_needed(tmp_path):
 
     def answer_and_cache_hits(answer, cache):
         (kernel / "callee.py").write_text(CALLEE.format(answer))
-        script = "from microsim.engine.kernel.caller import ask; print(ask(), len(ask.stats.cache_hits))"
+        script = (
+            "import sys, numpy; from microsim.engine.native import call;"
+            "print(call('microsim.engine.kernel.caller:ask', numpy.tri(2, dtype=int)), int('numba' not in sys.modules))"
+        )
         environment = os.environ | {"MICROSIM_CACHE": str(cache), "PYTHONPATH": str(tmp_path)}
         return subprocess.check_output(
             [sys.executable, "-B", "-c", script], cwd=tmp_path, env=environment, text=True

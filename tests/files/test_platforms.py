@@ -13,28 +13,9 @@ import pytest
 import microsim
 from microsim import InputError
 from microsim.engine import build, cluster
-from microsim.engine.disk_cache import cache_folder
-from microsim.engine.kernel.compiler import fingerprint
+from microsim.engine.disk_cache import fingerprint, kept
 from microsim.files.dialect import parse_column
 from microsim.report.folder import check_folder
-
-KERNEL = """
-from microsim.engine.kernel.compiler import entry_point
-@entry_point
-def double(x):
-    return 2 * x
-@entry_point
-def triple(x):
-    return 3 * x
-@entry_point
-def square(x):
-    return x * x
-@entry_point
-def minus(x):
-    return -x
-for each in (double, triple, square, minus):
-    print(each(7), sum(each.stats.cache_hits.values()))
-"""
 
 
 def python(*arguments, folder, **variables):
@@ -45,18 +26,20 @@ def python(*arguments, folder, **variables):
     return done.stdout
 
 
-def test_only_the_damaged_files_of_the_cache_are_compiled_again(tmp_path):
-    (tmp_path / "small.py").write_text(KERNEL)
-    python("small.py", folder=tmp_path, MICROSIM_CACHE=str(tmp_path / "cache"))
-    for name, damage in {
-        "*double*.nbi": lambda content: content[:30],
-        "*triple*.nbc": lambda content: content[: len(content) // 2],
-        "*square*.nbc": lambda content: bytes(len(content)),
-    }.items():
-        (file,) = tmp_path.rglob(name)
-        file.write_bytes(damage(file.read_bytes()))
-    again = python("small.py", folder=tmp_path, MICROSIM_CACHE=str(tmp_path / "cache"))
-    assert again.splitlines() == ["14 0", "21 0", "49 0", "-7 1"]
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda whole: b"",
+        lambda whole: whole[:-1],
+        lambda whole: bytes(len(whole)),
+        lambda whole: whole[:-1] + b"?",
+    ],
+)
+def test_a_damaged_file_of_the_cache_is_made_again(tmp_path, monkeypatch, damage):
+    monkeypatch.setenv("MICROSIM_CACHE", str(tmp_path))
+    assert [kept("file", lambda made=made: made) for made in (b"first", b"second")] == [b"first"] * 2
+    (tmp_path / "file").write_bytes(damage((tmp_path / "file").read_bytes()))
+    assert [kept("file", lambda made=made: made) for made in (b"third", b"fourth")] == [b"third"] * 2
 
 
 def test_windows_line_ends_make_the_same_build(tmp_path):
@@ -88,14 +71,13 @@ def test_a_folder_that_denies_access_is_tried_once(tmp_path, monkeypatch):
         attempts.append(path)
         raise PermissionError(13, "Access is denied")
 
-    (tmp_path / "locked").mkdir()
-    monkeypatch.setenv("MICROSIM_CACHE", str(tmp_path))
+    monkeypatch.setenv("MICROSIM_CACHE", str(tmp_path / "absent"))
     with monkeypatch.context() as patch:
         patch.setattr(os, "mkdir", denied)
         patch.setattr("tempfile._os", SimpleNamespace(**vars(os) | {"name": "nt"}))
         with pytest.raises(InputError, match="Access is denied"):
             check_folder(tmp_path / "out")
-        assert cache_folder.__wrapped__("locked") is None
+        assert kept("file", lambda: b"made") == b"made"
     assert len(attempts) == 2
 
 

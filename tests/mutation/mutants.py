@@ -47,8 +47,8 @@ _BY_FILE = {
         "one-draw-for-two-purposes": ("STOP_AT_PAUSE = 38", "STOP_AT_PAUSE = 37"),
         "one-rank-for-two-traits": ("FREQUENCY = 36", "FREQUENCY = 0"),
     },
-    "kernel/entry.py": {
-        "milestones-averaged": ("age - FIRST_AGE] += present", "age - FIRST_AGE] += lived"),
+    "kernel/emptying.py": {
+        "milestones-averaged": ("month_changes[0, Lived.HAD_SEX", "month_changes[1, Lived.HAD_SEX"),
     },
     "kernel/exposure.py": {
         "pause-outlasts-union": ("    her.pause_change = _AFRESH\n", ""),

@@ -2,19 +2,14 @@
 
 import json
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from numba.core.caching import UserProvidedCacheLocator
 from typer.main import get_command
 
-import microsim
 from microsim.cli.main import app
-from microsim.engine.kernel.compiler import fingerprint
-from microsim.engine.kernel.entry import live_all
 
 ROOT = Path(__file__).parents[2]
 COMMANDS = [
@@ -40,14 +35,6 @@ def call(*command, **options):
     return done.stdout
 
 
-def lend_the_compiled_kernel(package, cache):
-    """Numba files a kernel under the path of its source, so the installed copy would compile it again."""
-    microsim.run("textbook", women=1)
-    place = UserProvidedCacheLocator.get_suitable_cache_subpath(package / "engine" / "kernel" / "entry.py")
-    shutil.copytree(live_all.stats.cache_path, cache / fingerprint() / place)
-    return str(cache)
-
-
 def test_every_command_is_tried():
     assert {command.split()[0] for command in COMMANDS} == set(get_command(app).commands)
 
@@ -71,7 +58,6 @@ def test_installed_wheel_runs_every_command(tmp_path):
     environment = {name: value for name, value in os.environ.items() if name not in unset}
     # Permissions do not stop root, so Python's own caches go elsewhere and the files are compared afterwards.
     environment["PYTHONPYCACHEPREFIX"] = str(tmp_path / "bytecode")
-    environment["MICROSIM_CACHE"] = lend_the_compiled_kernel(package, tmp_path / "cache")
     try:
         for command in COMMANDS:
             arguments = (

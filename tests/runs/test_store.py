@@ -168,14 +168,14 @@ def test_an_interrupted_simulation_stops_and_writes_nothing(tmp_path, earlier):
     script = """
 import os, signal, sys
 from microsim.cli.main import main
-from microsim.engine import simulate
+from microsim.engine import pieces
 signal.signal(signal.SIGINT, signal.default_int_handler)
-tally = simulate.tally_part
+tally = pieces.tally_part
 def interrupt_at_the_third(tables, sample, index, parts):
     if index == 2:
         os.kill(os.getpid(), signal.SIGINT)
     return tally(tables, sample, index, parts)
-simulate.tally_part = interrupt_at_the_third
+pieces.tally_part = interrupt_at_the_third
 main(["run", "textbook", "--women", "2000000000", "--threads", "2", "--out", sys.argv[1]])
 """
     finished = subprocess.run(

@@ -30,14 +30,14 @@ def count(book: Book, month: int, column: int, amount: int) -> None:
 @step
 def spend(book: Book, column: int, first: int, until: int) -> None:
     """Count the months from `first` up to `until`, as two changes that are summed later."""
-    book.month_changes[at(column), at(first)] += 1
-    book.month_changes[at(column), at(until)] -= 1
+    book.month_changes[at(first), at(column)] += 1
+    book.month_changes[at(until), at(column)] -= 1
 
 
 @step
 def rise(book: Book, column: int, month: int, amount: int) -> None:
     """Count so much more in each month from this one on. The end of her life takes it back."""
-    book.month_changes[at(column), at(month)] += amount
+    book.month_changes[at(month), at(column)] += amount
 
 
 @step
@@ -48,8 +48,8 @@ def spend_in(book: Book, status: int, setting: int, first: int, until: int) -> N
 @step
 def spend_at_stage(book: Book, doing: int, stage: int, first: int, until: int) -> None:
     """`doing` is NO_NEED, UNMET, or USER plus her method."""
-    book.stage_changes[at(STAGES * doing + stage), at(first)] += 1
-    book.stage_changes[at(STAGES * doing + stage), at(until)] -= 1
+    book.stage_changes[at(first), at(STAGES * doing + stage)] += 1
+    book.stage_changes[at(until), at(STAGES * doing + stage)] -= 1
 
 
 @step
@@ -58,8 +58,8 @@ def parity_stage(births: int) -> int:
 
 
 @step
-def band(month: int) -> Any:
-    return at(max(month - ADULT_MONTH, 0)) // at(60)
+def band(book: Book, month: int) -> Any:
+    return at(max(month - ADULT_MONTH, 0) * book.by_band) // at(60)
 
 
 @step
@@ -67,7 +67,7 @@ def close_episode(book: Book, her: Woman, last_month: int, how: Exit) -> None:
     """Enter the part of an episode that was observed into the life table."""
     entered, left = max(her.seen_from - her.method_since, 0), last_month - her.method_since
     if left >= entered:
-        table = book.episodes[band(her.method_since), her.method]
+        table = book.episodes[band(book, her.method_since), her.method]
         table[at(min(entered, LIFE_TABLE_MONTHS)), Exit.ENTERED.value] += 1
         table[at(min(left, LIFE_TABLE_MONTHS)), at(how.value)] += 1
 
@@ -77,7 +77,7 @@ def count_stop(book: Book, her: Woman, last_month: int, how: int, switched: bool
     """Why an episode ended, if that was observed and in its first year."""
     months = last_month - her.method_since
     if (months < 12) & (last_month >= her.seen_from):
-        table = book.stops[band(her.method_since), her.method, at(months)]
+        table = book.stops[band(book, her.method_since), her.method, at(months)]
         table[at(how)] += 1
         table[Stop.SWITCHED.value] += switched
 

@@ -14,6 +14,7 @@ from microsim.engine.layout import (
     POSTPARTUM_USE_MONTHS,
     RISK_UNIT,
     UNMET,
+    YOUNG_CHILDREN,
     ChildRisk,
     Count,
     Event,
@@ -54,7 +55,7 @@ def _count_birth(her: Woman, book: Book, month: int, born: int) -> None:
     column = Count.INTERVALS + min(interval // INTERVAL_STEP, INTERVAL_STEPS - 1)
     count(book, month, column, born * (her.births > 0))
     counted = (her.births > 0) & (month >= her.seen_from)
-    book.intervals[band(month), at(interval if counted else 0)] += born * counted
+    book.intervals[band(book, month), at(interval if counted else 0)] += born * counted
 
 
 @step
@@ -87,7 +88,7 @@ def give_birth(her: Woman, children: Children, book: Book, month: int, born: int
             her.next_child_death = min(her.next_child_death, dies)
             if dies < her.end:
                 note(book, dies, Event.CHILD_DEATH, her.births + 1, 0)
-        book.child_deaths[at(her.births)] = dies
+        her.child_deaths[at(her.births % YOUNG_CHILDREN)] = dies
         last_death = max(last_death, dies)
         her.births += 1
         her.living += 1
@@ -111,7 +112,7 @@ def nurse(her: Woman, fertility: Fertility, traits: Traits, book: Book, last_dea
         note(book, min(weaned, LAST_NOTED), Event.BREASTFEEDING_ENDS, number, 0)
     if month >= her.seen_from:
         longest = last_death - month + int(fertility.after_child_death + her.month_rounding)
-        longest, table = min(longest, POSTPARTUM_TABLE_MONTHS), book.postpartum[band(month)]
+        longest, table = min(longest, POSTPARTUM_TABLE_MONTHS), book.postpartum[band(book, month)]
         table[Postpartum.AMENORRHEA.value, at(min(amenorrhea, longest))] += 1
         table[Postpartum.ABSTINENCE.value, at(min(abstinence, longest))] += 1
         table[Postpartum.INSUSCEPTIBILITY.value, at(min(max(amenorrhea, abstinence), longest))] += 1
@@ -129,12 +130,12 @@ def note_recovery(her: Woman, book: Book) -> None:
 def lose_children(her: Woman, fertility: Fertility, book: Book, month: int) -> None:
     """Take account of every child who has died by now."""
     her.next_child_death = FOREVER
-    for order in range(her.births):
-        died = book.child_deaths[order]
+    for order in range(max(her.births - YOUNG_CHILDREN, 0), her.births):
+        died = her.child_deaths[order % YOUNG_CHILDREN]
         if died > month:
             her.next_child_death = min(her.next_child_death, died)
             continue
-        book.child_deaths[order] = FOREVER
+        her.child_deaths[order % YOUNG_CHILDREN] = FOREVER
         her.living -= 1
         her.newest_living -= order >= her.newest_order
         if order >= her.newest_order and her.newest_living == 0:

@@ -1,62 +1,34 @@
-"""How kernel functions are compiled and cached."""
+"""How kernel functions become machine code that runs without Numba."""
 
-import hashlib
-import re
 from collections.abc import Callable
-from functools import cache
-from importlib import import_module
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
-
-from microsim.engine.disk_cache import cache_folder
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The kernel allocates nothing, and counting references to its arrays would cost more than its arithmetic.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
-_KERNEL = Path(__file__).parent
-_SOURCES = (*sorted(_KERNEL.glob("*.py"), key=Path.as_posix), _KERNEL.parent / "layout.py")
-# What those take from other parts of the package, all of which must be constants.
-_BORROWED = re.compile(r"^from (microsim\.(?!engine\b)[\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 
 
 def step(function: Function) -> Function:
-    """A part of a life, compiled into its caller."""
+    """A part of a life, compiled into its caller. It must raise no exception."""
     options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(**_OPTIONS, **options)(function))
 
 
-def entry_point(function: Function) -> Function:
-    """A function that Python calls. It is cached on disk where that is possible."""
-    folder = cache_folder(fingerprint())
-    if folder is None:
-        return cast(Function, numba.njit(**_OPTIONS)(function))
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
-    try:
-        return cast(Function, numba.njit(**_OPTIONS, cache=True)(function))
-    finally:
-        numba.config.CACHE_DIR = usual
+def llvm_code(function: Callable[..., int], arguments: tuple[Any, ...]) -> tuple[str, str]:
+    """The name and code of a C function that takes the address of such arguments, as `native.call` lays them out."""
+    kinds = numba.typeof(arguments)
 
+    @intrinsic
+    def read(_: Any, address: Any) -> Any:
+        def generate(context: Any, builder: Any, __: Any, values: Any) -> Any:
+            pointer = builder.bitcast(values[0], context.get_data_type(kinds).as_pointer())
+            return context.unpack_value(builder, kinds, pointer)
 
-@cache
-def fingerprint() -> str:
-    """Changes with any source or constant of the kernel. Numba's own check misses edits in another file."""
-    digest = hashlib.sha256(f"{numba.__version__} {np.__version__}".encode())
-    for source in _SOURCES:
-        code = source_bytes(source)
-        digest.update(code)
-        for module, names in _BORROWED.findall(code.decode()):
-            constants = [
-                getattr(import_module(module), name) for name in re.findall(r"\w+", names.split("#")[0])
-            ]
-            digest.update(repr(constants).encode())
-    return digest.hexdigest()[:16]
+        return kinds(address), generate
 
-
-def source_bytes(file: Path) -> bytes:
-    """The same in a checkout with Windows line ends."""
-    return file.read_bytes().replace(b"\r\n", b"\n")
+    compiled = numba.cfunc("int64(voidptr)", **_OPTIONS)(lambda address: function(*read(address)))
+    return compiled.native_name, compiled.inspect_llvm()

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from microsim.engine.kernel.book import at, close_episode, count, count_stop, note, rise
 from microsim.engine.kernel.compiler import step
 from microsim.engine.kernel.draws import Purpose, clock, pick, uniform
@@ -30,7 +32,7 @@ _GROUPS = {
     Reason.OTHER: Stop.OTHER,
     Reason.WANTS_CHILD: Stop.WANTED_PREGNANCY,
 }
-_GROUP_OF_REASON = tuple(int(_GROUPS.get(reason, Stop.OTHER_FERTILITY)) for reason in Reason)
+_GROUP_OF_REASON = np.array([_GROUPS.get(reason, Stop.OTHER_FERTILITY) for reason in Reason])
 
 
 @step
@@ -47,7 +49,8 @@ def would_start(her: Woman, month: int) -> bool:
 def wind_method_clock(her: Woman) -> None:
     """One clock serves for starting and for stopping. What is left of it at any time is as good as new."""
     her.method_draws += 1
-    her.method_clock = clock(her, Purpose.METHOD_CLOCK, her.method_draws)
+    her.method_clock = her.next_method_clock
+    her.next_method_clock = clock(her, Purpose.METHOD_CLOCK, her.method_draws + 1)
 
 
 @step

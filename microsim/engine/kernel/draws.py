@@ -69,6 +69,8 @@ _PURPOSES = 64
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 _BITS = 40  # few enough that adding a draw to a number of months never rounds up to the next
+_LOG_2, _INVERSES = math.log(2), 1 / (1 + (np.arange(256) + 0.5) / 256)
+_LOGS = np.array([-math.log(inverse) for inverse in _INVERSES])
 _QUANTILE_SHIFT = np.uint64(64 - (QUANTILES - 1).bit_length())
 
 
@@ -98,7 +100,13 @@ def uniform(her: Woman, purpose: Purpose, counter: int) -> float:
 @step
 def clock(her: Woman, purpose: Purpose, counter: int) -> float:
     """The hazard that she must accumulate before the event happens."""
-    return -math.log(uniform(her, purpose, counter))
+    bits = np.float64(uniform(her, purpose, counter)).view(np.int64)
+    # The draw is a power of 2, times a tabled number, times 1 + rest. So no system's own `log` is called.
+    power, place = (bits >> 52) - 1023, np.uint64(bits >> 44 & 255)
+    rest = np.int64(bits & 2**52 - 1 | 1023 << 52).view(np.float64) * _INVERSES[place] - 1
+    square = rest * rest
+    series = square * (0.5 - rest * (1 / 3)) + square * square * (0.25 - rest * 0.2)
+    return (-_LOG_2 * power - _LOGS[place] - rest) + series
 
 
 @step

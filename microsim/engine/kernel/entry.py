@@ -1,116 +1,63 @@
-"""The compiled loops over women that Python calls."""
+"""The compiled loop over women that Python calls."""
 
 from typing import Any
 
-from microsim.engine.kernel.compiler import entry_point, step
+from microsim.engine.kernel.compiler import step
 from microsim.engine.kernel.draws import woman_key
-from microsim.engine.kernel.life import live
+from microsim.engine.kernel.emptying import empty_book
+from microsim.engine.kernel.life import grow_up, live
 from microsim.engine.kernel.records import Book, Rates
-from microsim.engine.layout import (
-    ADULT_MONTH,
-    BANDS,
-    END_AGE,
-    FIRST_AGE,
-    FIRST_STATUS,
-    LONGEST_HISTORY,
-    MILESTONES,
-    Lived,
-)
+from microsim.engine.kernel.schedule import lay_course
+from microsim.engine.layout import ADULT_MONTH, LONGEST_HISTORY
 
 
-@entry_point
+@step
 def live_all(
-    blocks: Any, rates: Rates, schedules: Any, traits: Any, books: Any, women: Any, history: Any
-) -> tuple[int, int]:
-    """Simulate blocks of (first woman, count, group, date of birth, first month seen, end) into the book.
+    blocks: Any, spans: Any, tables: tuple[Rates, Any, Any], desk: Any, halted: Any, women: Any, results: Any
+) -> int:
+    """Simulate blocks of (first woman, count, group, date of birth, first month seen, end).
 
-    When the book is recording, each block is one woman: her last state goes to `women` and her events to
-    `history`. Gives the blocks done, which are fewer than all if `history` is full, and the events written.
+    `spans` has the months at which each block resumes and halts. Lives go on from `halted`, unless that is empty.
+    Each woman's last state goes to `women`, unless that has one place only. `results` are the tallies and the rows of
+    a history, and the book on the `desk` says which to write. Gives the blocks done: fewer if the history is full.
     """
-    schedule, book, written = schedules[0], books[0], 0
+    (rates, schedules, traits), (books, courses), (tallies, history) = tables, desk, results
+    schedule, book, course, done = schedules[0], books[0], courses[0], 0
+    book.written = 0
     for block in range(len(blocks)):
-        if book.recording and written + LONGEST_HISTORY > len(history):
-            return block, written
-        her = women[block if book.recording else 0]
-        her.group, her.born, her.seen_from = (
-            blocks[block, 2],
-            blocks[block, 3],
-            max(blocks[block, 4], ADULT_MONTH),
-        )
-        for woman in range(blocks[block, 0], blocks[block, 0] + blocks[block, 1]):
-            her.key, her.end, book.entries = woman_key(schedule.seed, woman), blocks[block, 5], 0
-            live(her, rates, schedule, traits[her.group], book)
-        for entry in range(book.entries):
-            history[written, 0] = block
-            for field in range(4):
-                history[written, field + 1] = book.history[entry, field]
-            written += 1
-    return len(blocks), written
+        if book.recording and book.written + LONGEST_HISTORY > len(history):
+            return block
+        first, count, group = blocks[block, 0], blocks[block, 1], blocks[block, 2]
+        born, seen_from, end = blocks[block, 3], blocks[block, 4], blocks[block, 5]
+        resume, halt, done = spans[block, 0], spans[block, 1], done + count
+        if count == 0 or (len(halted) > 0 and resume >= end):
+            continue
+        lay_course(course, rates, schedule, group, born, end)
+        book.by_band, book.entries = born == 0, 0
+        for place in range(done - count, done):
+            seat = min(place, len(women) - 1)
+            her = women[seat]
+            if len(halted) == 0:
+                her.key, her.end = woman_key(schedule.seed, first + count - done + place), end
+                her.group, her.born, her.seen_from = group, born, max(seen_from, ADULT_MONTH)
+                her.counted_from = 0 if book.recording else seen_from
+                grow_up(her, rates, course, traits[group], book, halt)
+            elif halted[place].month < halted[place].end:
+                women[seat] = halted[place]
+            else:
+                continue
+            live(her, rates, schedule, course, traits[group], book, halt)
+        if book.recording:
+            _copy_history(book, block, history)
+        else:
+            empty_book(book, group, born, resume, end, tallies)
+    return len(blocks)
 
 
 @step
-def _empty_years(book: Book, first_age: int, months: Any, events: Any, milestones: Any) -> None:
-    """`first_age` is the cohort's age in the first year. A cohort run has one year, which holds every age."""
-    for column in range(months.shape[2]):
-        present = 0
-        milestone = MILESTONES if column >= FIRST_STATUS else column - Lived.HAD_SEX
-        is_milestone = column >= FIRST_STATUS or 0 <= milestone < MILESTONES
-        for age in range(FIRST_AGE, END_AGE):
-            lived = 0
-            for month in range(12 * age, 12 * age + 12):
-                present += book.month_changes[column, month]
-                book.month_changes[column, month] = 0
-                lived += present
-            year = 0 if first_age == END_AGE else age - first_age
-            if 0 <= year < len(months):
-                months[year, age - FIRST_AGE, column] += lived
-            if is_milestone and age - FIRST_AGE < milestones.shape[1]:
-                milestones[milestone, age - FIRST_AGE] += present
-        book.month_changes[column, 12 * END_AGE] = 0
-    for age in range(FIRST_AGE, END_AGE):
-        year = 0 if first_age == END_AGE else age - first_age
-        for column in range(events.shape[2]):
-            if 0 <= year < len(events):
-                events[year, age - FIRST_AGE, column] += book.events[age, column]
-            book.events[age, column] = 0
-
-
-@step
-def _empty_stages(book: Book, first_age: int, stages: Any) -> None:
-    for column in range(stages.shape[2]):
-        present = 0
-        for age in range(FIRST_AGE, END_AGE):
-            lived = 0
-            for month in range(12 * age, 12 * age + 12):
-                present += book.stage_changes[column, month]
-                book.stage_changes[column, month] = 0
-                lived += present
-            year = 0 if first_age == END_AGE else age - first_age
-            if 0 <= year < len(stages):
-                stages[year, age - FIRST_AGE, column] += lived
-        book.stage_changes[column, 12 * END_AGE] = 0
-
-
-@step
-def _move(source: Any, target: Any) -> None:
-    """Both are contiguous, and `source` may be longer along its first axis."""
-    flat, totals = source.flat, target.flat
-    for index in range(target.size):
-        totals[index] += flat[index]
-        flat[index] = 0
-
-
-@entry_point
-def empty_book(books: Any, first_age: int, months: Any, events: Any, stages: Any, sliced: Any) -> None:
-    """Move one cohort's tallies into the totals. Its age bands stay apart if the totals have room for them."""
-    book = books[0]
-    episodes, stops, intervals, postpartum, parity, milestones = sliced
-    _empty_years(book, first_age, months, events, milestones[len(milestones) - 1])
-    _empty_stages(book, first_age, stages)
-    for band in range(BANDS):
-        part = band if len(episodes) == BANDS else 0
-        _move(book.episodes[band], episodes[part])
-        _move(book.stops[band], stops[part])
-        _move(book.intervals[band], intervals[part])
-        _move(book.postpartum[band], postpartum[part])
-    _move(book.parity, parity[len(parity) - 1])
+def _copy_history(book: Book, block: int, history: Any) -> None:
+    for entry in range(book.entries):
+        history[book.written, 0] = block
+        for field in range(4):
+            history[book.written, field + 1] = book.history[entry, field]
+        book.written += 1

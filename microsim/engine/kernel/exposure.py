@@ -3,7 +3,7 @@
 from microsim.engine.kernel.book import note, rise
 from microsim.engine.kernel.compiler import step
 from microsim.engine.kernel.draws import Purpose, clock, uniform
-from microsim.engine.kernel.records import Book, Fertility, Life, Rates, Schedule, Traits, Woman
+from microsim.engine.kernel.records import Book, Course, Fertility, Life, Schedule, Traits, Woman
 from microsim.engine.kernel.schedule import month_of
 from microsim.engine.layout import FOREVER, NEW_UNION_MONTHS, Event, Hazard, Lived, Outcome
 
@@ -11,7 +11,7 @@ _AFRESH = -1  # in place of a month: a relationship has begun or ended, and with
 
 
 @step
-def change_union(her: Woman, rates: Rates, schedule: Schedule, book: Book, month: int) -> None:
+def change_union(her: Woman, course: Course, schedule: Schedule, book: Book, month: int) -> None:
     her.in_union = not her.in_union
     her.unions += her.in_union
     her.pause_change = _AFRESH
@@ -24,7 +24,7 @@ def change_union(her: Woman, rates: Rates, schedule: Schedule, book: Book, month
             her.wait_from = month
     hazard = Hazard.DISSOLUTION.value if her.in_union else Hazard.NEW_UNION.value
     wait = clock(her, Purpose.UNION, 2 * her.unions - her.in_union)
-    her.union_change = month_of(rates, schedule, her, hazard, month + 1, wait)
+    her.union_change = month_of(course, her, hazard, month + 1, wait)
     note(book, month, Event.UNION, int(her.in_union), 0)
 
 
@@ -49,7 +49,7 @@ def update_exposure(her: Woman, traits: Traits, book: Book, month: int) -> None:
 
 
 @step
-def change_pause(her: Woman, rates: Rates, schedule: Schedule, book: Book, month: int) -> None:
+def change_pause(her: Woman, course: Course, schedule: Schedule, book: Book, month: int) -> None:
     paused = (her.pause_change != _AFRESH) & (not her.paused)
     if paused != her.paused:
         note(book, month, Event.PAUSE, int(paused), 0)
@@ -57,7 +57,7 @@ def change_pause(her: Woman, rates: Rates, schedule: Schedule, book: Book, month
     her.paused_since = month if paused else her.paused_since
     if her.exposed & schedule.pauses:
         hazard = Hazard.RESUMPTION.value if paused else Hazard.PAUSE_OUTSIDE_UNION.value + her.in_union
-        her.pause_change = month_of(rates, schedule, her, hazard, month + 1, clock(her, Purpose.PAUSE, month))
+        her.pause_change = month_of(course, her, hazard, month + 1, clock(her, Purpose.PAUSE, month))
 
 
 @step

@@ -1,5 +1,9 @@
 """One life, in spells. Within a spell no rate changes, so one comparison settles all of its months."""
 
+from typing import Any
+
+import numpy as np
+
 from microsim.engine.kernel.answers import judged_by_pregnancy_until, need_of, unmet_need, wants_soon_from
 from microsim.engine.kernel.book import at, close_episode, count, note, rise, spend, spend_in
 from microsim.engine.kernel.children import lose_children, postpartum_use_until, spend_by_stage
@@ -14,10 +18,18 @@ from microsim.engine.kernel.exposure import (
     update_exposure,
 )
 from microsim.engine.kernel.pregnancy import conceive, end_pregnancy
-from microsim.engine.kernel.records import Book, Cell, Rates, Schedule, Traits, Woman
+from microsim.engine.kernel.records import Book, Cell, Course, Rates, Schedule, Stopping, Traits, Woman
 from microsim.engine.kernel.schedule import postpartum_until, rates_index, rates_until, status_offset
-from microsim.engine.kernel.wishes import update_intention
-from microsim.engine.kernel.woman import begin_life, draw_fate, draw_traits, take_rates
+from microsim.engine.kernel.wishes import tell_ideal, update_intention
+from microsim.engine.kernel.woman import (
+    active_from,
+    begin_life,
+    draw_fate,
+    draw_traits,
+    first_union,
+    own_ideal,
+    take_rates,
+)
 from microsim.engine.layout import (
     END_MONTH,
     FIRST_MONTH,
@@ -41,18 +53,38 @@ from microsim.engine.layout import (
 
 
 @step
-def live(her: Woman, rates: Rates, schedule: Schedule, traits: Traits, book: Book) -> None:
-    """Simulate a woman whose `key`, `group`, `born`, `seen_from` and `end` are set."""
+def grow_up(her: Woman, rates: Rates, course: Course, traits: Traits, book: Book, halt: int) -> None:
+    """Begin the life of a woman whose `key` and `end` are set. A girl needs no spells until her first sex."""
     begin_life(her)
     draw_traits(her, traits)
-    draw_fate(her, rates, schedule, traits)
-    month, maternal = FIRST_MONTH, False
-    while month < her.end:
-        _catch_up(her, rates, schedule, traits, book, month)
+    draw_fate(her, course, traits)
+    month, grown = FIRST_MONTH, min(her.end - 1, halt)
+    while month < grown and not book.recording:  # a history tells of her wishes, too
+        life = rates.life[rates.cells[rates_index(course, month)].life]
+        tell_ideal(her, book, month, own_ideal(her, life))
+        until, exposed_from = rates_until(course, month), min(active_from(her, life), first_union(her, life))
+        if min(exposed_from, grown) < until:
+            month = grown = max(min(exposed_from, grown), month)
+        else:
+            month = until
+    spend_in(book, Status.NOT_EXPOSED.value, 0, FIRST_MONTH, month)
+    spend(book, Need.NONE.value, FIRST_MONTH, month)
+    spend_by_stage(her, book, NO_NEED, FIRST_MONTH, month)
+    her.month = month
+
+
+@step
+def live(
+    her: Woman, rates: Rates, schedule: Schedule, course: Course, traits: Traits, book: Book, halt: int
+) -> None:
+    """Simulate her until her end or the month `halt`, from which she can go on. A pregnancy is always completed."""
+    month, maternal, her.rates_until = her.month, False, 0
+    while month < min(her.end, halt):
+        _catch_up(her, rates, schedule, course, traits, book, month)
         status = status_offset(schedule, her, month) + her.without_source * schedule.without_source_offset
         cell = rates.cells[at(her.rates_index + status)]
         just_stopped = review_method(her, rates, cell, book, month)
-        until, conceives = _next_change(her, schedule, month), False
+        until, conceives = min(_next_change(her, schedule, month), halt), False
         if her.method == NO_METHOD:
             month, conceives = _go_without(her, rates, cell, book, month, until, just_stopped)
         if her.method != NO_METHOD:
@@ -60,52 +92,60 @@ def live(her: Woman, rates: Rates, schedule: Schedule, traits: Traits, book: Boo
         if conceives:
             conceive(her, rates.fertility[cell.fertility], book, month - 1)
             if month < her.end and pregnancy_brings_union(her, rates.life[cell.life]):
-                change_union(her, rates, schedule, book, month)
+                change_union(her, course, schedule, book, month)
             month = _be_pregnant(her, book, month)
             if her.pregnancy_end < her.end:
-                cell = rates.cells[at(rates_index(schedule, her, her.pregnancy_end) + status)]
+                cell = rates.cells[at(rates_index(course, her.pregnancy_end) + status)]
                 if end_pregnancy(her, rates, cell, traits, book):
                     her.end, her.dies, maternal = month, True, True
-    _end_life(her, book, maternal)
+    her.month = month
+    if month >= her.end:
+        _end_life(her, book, maternal)
 
 
 @step
-def _catch_up(her: Woman, rates: Rates, schedule: Schedule, traits: Traits, book: Book, month: int) -> None:
+def _catch_up(
+    her: Woman, rates: Rates, schedule: Schedule, course: Course, traits: Traits, book: Book, month: int
+) -> None:
     """All that has fallen due by the start of a spell."""
     if month >= her.rates_until:
-        her.rates_index = rates_index(schedule, her, month)
-        her.rates_until = rates_until(schedule, her, month)
+        her.rates_index = rates_index(course, month)
+        her.rates_until = rates_until(course, month)
         take_rates(her, rates.life[rates.cells[her.rates_index].life])
     cell = rates.cells[her.rates_index]
     if month >= her.next_child_death:
         lose_children(her, rates.fertility[cell.fertility], book, month)
     if month >= her.union_change:
-        change_union(her, rates, schedule, book, month)
+        change_union(her, course, schedule, book, month)
     update_exposure(her, traits, book, month)
     if month >= her.pause_change:
-        change_pause(her, rates, schedule, book, month)
+        change_pause(her, course, schedule, book, month)
     update_intention(her, rates.life[cell.life], book, month)
 
 
 @step
-def _if_ahead(change: int, month: int) -> int:
-    return change if change > month else FOREVER
+def _wait(change: int, month: int) -> Any:
+    """The months between the two. Unsigned, it is vast for a change that is not ahead."""
+    return at(change - month - 1)
 
 
 @step
-def _next_change(her: Woman, schedule: Schedule, month: int) -> int:
+def _next_change(her: Woman, schedule: Schedule, month: int) -> Any:
     """The first later month in which anything changes, apart from what the clocks bring."""
-    until = min(min(her.end, her.rates_until), min(her.union_change, her.next_child_death))
-    until = min(until, min(her.pause_change, _if_ahead(her.settled_from, month)))
-    until = min(until, min(_if_ahead(her.active_from, month), _if_ahead(her.fecund_from, month)))
-    until = min(until, min(_if_ahead(her.sterile_from, month), _if_ahead(her.knows_sterile_from, month)))
+    due = min(min(her.end, her.rates_until), min(her.union_change, her.next_child_death))
+    wait = min(_wait(min(due, her.pause_change), month), _wait(her.settled_from, month))
+    wait = min(wait, min(_wait(her.active_from, month), _wait(her.fecund_from, month)))
+    wait = min(wait, min(_wait(her.sterile_from, month), _wait(her.knows_sterile_from, month)))
     if her.living < her.desired_children:
-        until = min(until, min(_if_ahead(her.wait_until, month), _if_ahead(her.stopping_month, month)))
+        wait = min(wait, min(_wait(her.wait_until, month), _wait(her.stopping_month, month)))
         if schedule.short_waits & (her.method == NO_METHOD):
-            until = min(until, _if_ahead(wants_soon_from(her), month))
-    judged_until = judged_by_pregnancy_until(her)
-    until = min(until, _if_ahead(judged_until if judged_until > month else her.sex_from, month))
-    return min(until, _if_ahead(postpartum_until(her), month)) if schedule.by_status else until
+            wait = min(wait, _wait(wants_soon_from(her), month))
+    if month < her.fecund_from:
+        judged_until = judged_by_pregnancy_until(her)
+        wait = min(wait, _wait(judged_until if judged_until > month else her.sex_from, month))
+    if schedule.by_status:
+        wait = min(wait, _wait(postpartum_until(her), month))
+    return month + 1 + np.int64(wait)
 
 
 @step
@@ -115,10 +155,20 @@ def _setting(her: Woman, month: int) -> int:
 
 @step
 def _runs_out(clock: float, hazard: float, month: int, until: int) -> int:
-    """The month in which the clock runs out, if that is before `until`. Testing first spares a slow division."""
-    if clock < hazard * (until - month):
-        return month + int(clock / hazard)
-    return FOREVER
+    """The month in which the clock runs out, if that is before `until`."""
+    return month + int(clock / hazard) if clock < hazard * (until - month) else FOREVER
+
+
+@step
+def _outlasts(her: Woman, conception: float, method: float) -> bool:
+    """Whether neither clock runs out under so much hazard. Most spells are such, and then need no division."""
+    return (her.conception_clock >= conception) & (her.method_clock >= method)
+
+
+@step
+def _run_down(her: Woman, conception: float, method: float) -> None:
+    her.conception_clock = max(her.conception_clock - conception, 1e-300)
+    her.method_clock = max(her.method_clock - method, 1e-300)
 
 
 @step
@@ -132,31 +182,38 @@ def _go_without(
     adoption = starting.adoption[her.plan, at(her.in_union), at(infecundable)]
     adoption *= her.readiness * (1.0 if her.episodes else starting.first_time) * would_start(her, month)
     first_chance = month + just_stopped
+    if _outlasts(her, conception * (until - month), adoption * (until - first_chance)):
+        _run_down(her, conception * (until - month), adoption * (until - first_chance))
+        _count_without(her, book, month, until)
+        return until, False
     adopts_in = _runs_out(her.method_clock, adoption, first_chance, until)
     conceives_in = _runs_out(her.conception_clock, conception, month, until)
     conceives = conceives_in < min(adopts_in, until)
     following = min(until, min(adopts_in, conceives_in + 1))
-    her.conception_clock = max(her.conception_clock - conception * (following - month), 1e-300)
-    her.method_clock = max(her.method_clock - adoption * (following - first_chance), 1e-300)
-
-    status = Status.STERILE.value if month >= her.sterile_from else Status.AT_RISK.value
-    status = status if is_active(her) else Status.NOT_EXPOSED.value
-    spend_in(
-        book, Status.INFECUNDABLE.value if infecundable else status, _setting(her, month), month, following
-    )
-    need, lapses, infecund = unmet_need(her, month)
-    in_need_until = month if need == Need.NONE.value else max(min(lapses, following), month)
-    spend(book, need + NEED_IN_UNION * her.in_union, month, max(min(lapses, following), month))
-    spend_by_stage(her, book, UNMET, month, in_need_until)
-    spend_by_stage(her, book, NO_NEED, in_need_until, following)
-    if infecund < following:
-        spend(book, Lived.INFECUND.value, max(infecund, month), following)
-    if book.recording:
-        her.need = need if lapses >= following else Need.NONE.value
+    _run_down(her, conception * (following - month), adoption * (following - first_chance))
+    _count_without(her, book, month, following)
     if (adopts_in < until) & (not conceives):
         start(her, book, following, choose(her, rates, cell, following))
         wind_method_clock(her)
     return following, conceives
+
+
+@step
+def _count_without(her: Woman, book: Book, month: int, until: int) -> None:
+    status = Status.STERILE.value if month >= her.sterile_from else Status.AT_RISK.value
+    status = status if is_active(her) else Status.NOT_EXPOSED.value
+    status = Status.INFECUNDABLE.value if month < her.fecund_from else status
+    spend_in(book, status, _setting(her, month), month, until)
+    if until > her.counted_from:
+        need, lapses, infecund = unmet_need(her, month)
+        lapses = max(min(lapses, until), month)
+        spend(book, need + NEED_IN_UNION * her.in_union, month, lapses)
+        spend_by_stage(her, book, NO_NEED if need == Need.NONE.value else UNMET, month, lapses)
+        if lapses < until:
+            spend_by_stage(her, book, NO_NEED, lapses, until)
+        if infecund < until:
+            spend(book, Lived.INFECUND.value, max(infecund, month), until)
+        her.need = need if lapses >= until else Need.NONE.value
 
 
 @step
@@ -169,27 +226,37 @@ def _use(her: Woman, rates: Rates, cell: Cell, book: Book, month: int, until: in
     while True:
         year_end = min(her.method_since + 12 * (year + 1) if year < last_year else FOREVER, until)
         conception, stopping = failure.conception[at(year)] * factor, method.hazard[at(year)]
-        conceives_in = _runs_out(her.conception_clock, conception, month, year_end)
-        last_used = _runs_out(her.method_clock, stopping, month, year_end)
-        following = min(year_end, min(conceives_in, last_used) + 1)
-        conceives, stops = conceives_in < following, last_used < following
-        her.conception_clock = max(her.conception_clock - conception * (following - month), 1e-300)
-        her.method_clock = max(her.method_clock - stopping * (following - month), 1e-300)
-        month, year = following, year + 1
-        if conceives | stops | (month == until):
+        if not _outlasts(her, conception * (year_end - month), stopping * (year_end - month)):
             break
+        _run_down(her, conception * (year_end - month), stopping * (year_end - month))
+        month, year = year_end, year + 1
+        if month == until:
+            _count_use(her, method, book, first, month)
+            return month, False
+    conceives_in = _runs_out(her.conception_clock, conception, month, year_end)
+    last_used = _runs_out(her.method_clock, stopping, month, year_end)
+    following = min(year_end, min(conceives_in, last_used) + 1)
+    conceives, stops = conceives_in < following, last_used < following
+    _run_down(her, conception * (following - month), stopping * (following - month))
     if stops:
         wind_method_clock(her)
     her.stopping = stops & (not conceives)
-    her.need = Need.NONE.value
-    spend_in(book, Status.USING + her.method, _setting(her, first), first, month)
-    spend_by_stage(her, book, USER + her.method, first, month)
-    spend(book, OVERLAP, first, month if first < her.fecund_from else first)
-    if method.modern & (first < postpartum_use_until(her)):
-        spend(book, Lived.POSTPARTUM_USING.value, first, min(month, postpartum_use_until(her)))
-    limits = ((her.plan == Plan.LIMITING) & (not her.undecided)) | method.permanent
-    spend(book, Lived.LIMITING + her.in_union, first, month if limits else first)
-    return month, conceives
+    _count_use(her, method, book, first, following)
+    return following, conceives
+
+
+@step
+def _count_use(her: Woman, method: Stopping, book: Book, first: int, until: int) -> None:
+    spend_in(book, Status.USING + her.method, _setting(her, first), first, until)
+    if until > her.counted_from:
+        her.need = Need.NONE.value
+        spend_by_stage(her, book, USER + her.method, first, until)
+        if first < her.fecund_from:
+            spend(book, OVERLAP, first, until)
+        if method.modern & (first < postpartum_use_until(her)):
+            spend(book, Lived.POSTPARTUM_USING.value, first, min(until, postpartum_use_until(her)))
+        limits = ((her.plan == Plan.LIMITING) & (not her.undecided)) | method.permanent
+        spend(book, Lived.LIMITING + her.in_union, first, until if limits else first)
 
 
 @step

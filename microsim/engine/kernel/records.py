@@ -25,6 +25,7 @@ from microsim.engine.layout import (
     STAGES,
     TERM,
     USER,
+    YOUNG_CHILDREN,
     ChildRisk,
     Count,
     Exit,
@@ -195,11 +196,23 @@ class Schedule:
     date_until: Annotated[Any, (np.int32, CALENDAR_MONTHS)]
 
 
+class Course:
+    """The stretches of life in which no rate changes, for women of one group who were born on one date."""
+
+    stretch: Annotated[Any, (np.uint16, END_MONTH)]  # by month of age
+    edges: Annotated[Any, (np.int64, END_MONTH)]  # the first month of each stretch
+    cells: Annotated[Any, (np.uint32, END_MONTH)]
+    hazards: Annotated[Any, (float, (len(Hazard), END_MONTH + 1))]
+    accumulated: Annotated[Any, (float, (len(Hazard), END_MONTH + 1))]  # up to each edge
+
+
 class Woman:
     key: Bits
     group: Index
     born: Index  # the date of her month 0
+    counted_from: int  # the first month whose need and kind of use are tallied
     seen_from: int  # the first month that life tables and intervals count
+    month: int  # the next that she will live
     end: int  # the first month not lived, or not observed
     dies: bool  # at `end`
     # Her own draws. All are lifelong, but for those that she may reconsider.
@@ -260,6 +273,7 @@ class Woman:
     episodes: int
     stopping: bool  # she decided last month to stop
     method_clock: float
+    next_method_clock: float  # drawn early, so that nothing waits for its logarithm
     method_draws: int
     # Pregnancies and children.
     conception_clock: float
@@ -277,27 +291,29 @@ class Woman:
     living: int
     newest_living: int  # children alive from her last delivery
     newest_order: int  # the lowest birth order in that delivery
+    child_deaths: Annotated[Any, (np.int32, YOUNG_CHILDREN)]  # their months; a ring, by birth order
     next_child_death: int
-    need: Code  # in the last month lived; kept only with histories
+    need: Code  # in the last month lived
 
 
 class Book:
     """One thread's running tallies, and the history of the woman in hand."""
 
     month_changes: Annotated[
-        Any, (np.int32, (FIRST_STATUS + SETTINGS * (Status.USING + MAX_METHODS), END_MONTH + 8))
+        Any, (np.int32, (END_MONTH + 1, FIRST_STATUS + SETTINGS * (Status.USING + MAX_METHODS)))
     ]
-    stage_changes: Annotated[Any, (np.int32, (STAGES * (USER + MAX_METHODS), END_MONTH + 8))]
+    stage_changes: Annotated[Any, (np.int32, (END_MONTH + 1, STAGES * (USER + MAX_METHODS)))]
     events: Annotated[Any, (np.int64, (END_AGE, Count.BY_METHOD + PER_METHOD * MAX_METHODS))]
     episodes: Annotated[Any, (np.int32, (BANDS, MAX_METHODS, LIFE_TABLE_MONTHS + 1, len(Exit)))]
     stops: Annotated[Any, (np.int32, (BANDS, MAX_METHODS, 12, len(Stop)))]
     intervals: Annotated[Any, (np.int32, (BANDS, END_MONTH - FIRST_MONTH))]
     postpartum: Annotated[Any, (np.int32, (BANDS, len(Postpartum), POSTPARTUM_TABLE_MONTHS + 1))]
     parity: Annotated[Any, (np.int32, MOST_BIRTHS + 1)]
-    child_deaths: Annotated[Any, (np.int64, MOST_BIRTHS)]  # the month in which each of her children will die
+    by_band: bool  # if not, the first band holds all ages
     recording: bool
     entries: Index
+    written: int  # the rows of all women's histories that the last call gave
     history: Annotated[Any, (np.int16, (LONGEST_HISTORY, 4))]
 
 
-WOMAN, BOOK = dtype_of(Woman), dtype_of(Book)
+WOMAN, COURSE, BOOK = dtype_of(Woman), dtype_of(Course), dtype_of(Book)

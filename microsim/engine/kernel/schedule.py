@@ -1,23 +1,43 @@
 """Which rates hold for a woman in a month, and waits that depend on nothing else."""
 
+import math
+
 from microsim.engine.kernel.book import at
 from microsim.engine.kernel.compiler import step
-from microsim.engine.kernel.records import Rates, Schedule, Woman
-from microsim.engine.layout import FOREVER, Outcome
+from microsim.engine.kernel.records import Course, Rates, Schedule, Woman
+from microsim.engine.layout import FIRST_MONTH, FOREVER, Outcome
 from microsim.scenario.policy import POSTPARTUM, POSTPARTUM_MONTHS
 
 _STATES = len(POSTPARTUM)
 
 
 @step
-def rates_index(schedule: Schedule, her: Woman, month: int) -> int:
-    by_group = her.group * schedule.group_stride
-    return by_group + schedule.age_offset[at(month)] + schedule.date_offset[at(her.born + month)]
+def lay_course(course: Course, rates: Rates, schedule: Schedule, group: int, born: int, end: int) -> None:
+    month, stretch = FIRST_MONTH, at(0)
+    course.accumulated[:, 0] = 0
+    while month < end:
+        until = min(schedule.age_until[at(month)], schedule.date_until[at(born + month)] - born)
+        cell = schedule.age_offset[at(month)] + schedule.date_offset[at(born + month)]
+        course.edges[stretch], course.cells[stretch] = month, group * schedule.group_stride + cell
+        course.stretch[month:until] = stretch
+        life, following = rates.life[rates.cells[course.cells[stretch]].life], stretch + at(1)
+        for hazard in range(len(life.hazards)):
+            rate, so_far = life.hazards[hazard], course.accumulated[hazard, stretch]
+            course.hazards[hazard, stretch] = rate
+            course.accumulated[hazard, following] = so_far + rate * (until - month)
+        month, stretch = until, following
+    course.edges[stretch] = month
+    course.accumulated[:, stretch + at(1)] = math.inf  # which ends every search
 
 
 @step
-def rates_until(schedule: Schedule, her: Woman, month: int) -> int:
-    return min(schedule.age_until[at(month)], schedule.date_until[at(her.born + month)] - her.born)
+def rates_index(course: Course, month: int) -> int:
+    return course.cells[course.stretch[at(month)]]
+
+
+@step
+def rates_until(course: Course, month: int) -> int:
+    return course.edges[course.stretch[at(month)] + at(1)]
 
 
 @step
@@ -37,13 +57,16 @@ def status_offset(schedule: Schedule, her: Woman, month: int) -> int:
 
 
 @step
-def month_of(rates: Rates, schedule: Schedule, her: Woman, hazard: int, month: int, clock: float) -> int:
+def month_of(course: Course, her: Woman, hazard: int, month: int, clock: float) -> int:
     """The month, from `month` on, in which an event with this hazard happens. After her end it may be FOREVER."""
-    while month < her.end:
-        rate = rates.life[rates.cells[at(rates_index(schedule, her, month))].life].hazards[at(hazard)]
-        until = rates_until(schedule, her, month)
-        if clock < rate * (until - month):
-            return month + min(int(clock / rate), until - month - 1)
-        clock -= rate * (until - month)
-        month = until
-    return FOREVER
+    if month >= her.end:
+        return FOREVER
+    rates, accumulated = course.hazards[at(hazard)], course.accumulated[at(hazard)]
+    stretch = at(course.stretch[at(month)])
+    due = accumulated[stretch] + rates[stretch] * (month - course.edges[stretch]) + clock
+    while accumulated[stretch + at(1)] <= due:
+        stretch += at(1)
+    if course.edges[stretch] >= her.end:
+        return FOREVER
+    found = course.edges[stretch] + int((due - accumulated[stretch]) / rates[stretch])
+    return min(max(found, month), course.edges[stretch + at(1)] - 1)

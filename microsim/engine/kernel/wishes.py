@@ -22,7 +22,11 @@ def update_intention(her: Woman, life: Life, book: Book, month: int) -> None:
     her.plan = Plan.LIMITING.value if finished else waiting
     her.undecided = her.undecided_rank < life.undecided[her.intention]
     her.holds_back = her.undecided_rank < life.holding_back[her.intention]
-    ideal = max(her.own_ideal, her.living * her.rationalises)
+    tell_ideal(her, book, month, max(her.own_ideal, her.living * her.rationalises))
+
+
+@step
+def tell_ideal(her: Woman, book: Book, month: int, ideal: int) -> None:
     rise(book, Lived.IDEAL.value, month, ideal - her.ideal_children)
     her.ideal_children = ideal
 

@@ -2,7 +2,7 @@
 
 from microsim.engine.kernel.compiler import step
 from microsim.engine.kernel.draws import Purpose, clock, quantile, uniform
-from microsim.engine.kernel.records import Life, Rates, Schedule, Traits, Woman
+from microsim.engine.kernel.records import Course, Life, Traits, Woman
 from microsim.engine.kernel.schedule import month_of
 from microsim.engine.layout import FIRST_MONTH, FOREVER, NO_METHOD, Hazard, Intention, Need, Outcome
 
@@ -32,20 +32,21 @@ def draw_traits(her: Woman, traits: Traits) -> None:
 
 
 @step
-def draw_fate(her: Woman, rates: Rates, schedule: Schedule, traits: Traits) -> None:
+def draw_fate(her: Woman, course: Course, traits: Traits) -> None:
     """When she becomes sterile, and when she dies of a cause other than pregnancy."""
     sterility = clock(her, Purpose.STERILITY, 0)
-    her.sterile_from = month_of(rates, schedule, her, Hazard.STERILITY.value, FIRST_MONTH, sterility)
+    her.sterile_from = month_of(course, her, Hazard.STERILITY.value, FIRST_MONTH, sterility)
     if uniform(her, Purpose.PRIMARY_STERILITY, 0) < traits.primary_sterility:
         her.sterile_from = 0
-    last_month = month_of(rates, schedule, her, Hazard.DEATH.value, FIRST_MONTH, clock(her, Purpose.DEATH, 0))
+    last_month = month_of(course, her, Hazard.DEATH.value, FIRST_MONTH, clock(her, Purpose.DEATH, 0))
     her.dies = last_month < her.end
     her.end = min(her.end, last_month + 1)
 
 
 @step
 def begin_life(her: Woman) -> None:
-    her.rates_until = her.settled_from = her.ideal_children = 0
+    her.month = FIRST_MONTH
+    her.settled_from = her.ideal_children = 0
     her.in_union = her.exposed = her.paused = her.stopping = her.within_desired = False
     her.unions = her.episodes = her.method_draws = her.pregnancies = her.method_since = 0
     her.births = her.living = her.newest_living = her.newest_order = 0
@@ -58,6 +59,7 @@ def begin_life(her: Woman) -> None:
     her.need = Need.NONE.value
     her.method = her.liked_method = NO_METHOD
     her.method_clock = clock(her, Purpose.METHOD_CLOCK, 0)
+    her.next_method_clock = clock(her, Purpose.METHOD_CLOCK, 1)
     her.conception_clock = clock(her, Purpose.CONCEPTION, 0)
 
 
@@ -68,10 +70,27 @@ def _months(her: Woman, typical: float, factor: float) -> int:
 
 
 @step
+def own_ideal(her: Woman, life: Life) -> int:
+    return int(life.ideal_children * her.children_factor + her.children_rounding)
+
+
+@step
+def active_from(her: Woman, life: Life) -> int:
+    first_sex = min(FIRST_MONTH + _months(her, life.first_sex, her.first_sex_factor), her.first_sex)
+    return first_sex if her.activity_rank < life.sex_outside_union else FOREVER
+
+
+@step
+def first_union(her: Woman, life: Life) -> int:
+    month = FIRST_MONTH + _months(her, life.first_union, her.first_union_factor)
+    return FOREVER if her.single_rank < life.never_in_union else month
+
+
+@step
 def take_rates(her: Woman, life: Life) -> None:
     """She keeps her rank among women, so a change in the typical value moves her own value with it."""
     her.desired_children = int(life.desired_children * her.children_factor + her.children_rounding)
-    her.own_ideal = int(life.ideal_children * her.children_factor + her.children_rounding)
+    her.own_ideal = own_ideal(her, life)
     her.first_wait = _months(her, life.wait_before_first, her.spacing_factor)
     her.spacing = _months(her, life.spacing, her.spacing_factor)
     her.stopping_month = FIRST_MONTH + _months(her, life.stopping_age, her.stopping_factor)
@@ -79,8 +98,6 @@ def take_rates(her: Woman, life: Life) -> None:
     her.would_use = her.refusal_rank >= life.never_use
     her.without_source = life.without_source > 0 and uniform(her, Purpose.SOURCE, 0) < life.without_source
     her.rationalises = her.rationalising_rank < life.rationalise
-    first_sex = min(FIRST_MONTH + _months(her, life.first_sex, her.first_sex_factor), her.first_sex)
-    her.active_from = first_sex if her.activity_rank < life.sex_outside_union else FOREVER
-    first_union = FIRST_MONTH + _months(her, life.first_union, her.first_union_factor)
+    her.active_from = active_from(her, life)
     if her.unions == 0:
-        her.union_change = FOREVER if her.single_rank < life.never_in_union else first_union
+        her.union_change = first_union(her, life)
