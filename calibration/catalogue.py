@@ -1,67 +1,58 @@
-"""Write docs/populations.md from the records of the shipped populations.
+"""Write the tables of docs/populations.md and docs/trust.md, from the shipped fits and from results/.
 
-python calibration/catalogue.py
+python -m calibration.catalogue
 """
 
+import re
 import statistics
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
-from pathlib import Path
 
+import polars as pl
+
+import microsim
+from calibration import backtest_fertility, compare_history, compare_lives
+from calibration.batch import HERE, RESULTS, markdown
 from microsim.calibration.fit import Fit
-from microsim.calibration.quality import describe_miss, error, is_missed, is_plausible, label
+from microsim.calibration.quality import POOR, error, is_plausible, label, undated
+from microsim.errors import held_caveats
 from microsim.files.atomic import write_text
-from microsim.files.toml import read_toml
-from microsim.scenario import Scenario
-from microsim.scenario.catalogue import FOLDER, countries
+from microsim.scenario.catalogue import countries
 
-PAGE = Path(__file__).parents[1] / "docs" / "populations.md"
+PAGE, TRUST = (HERE.parent / "docs" / name for name in ("populations.md", "trust.md"))
 TWELVE = (
     *("kenya", "senegal", "ethiopia", "niger", "india", "brazil"),
     *("indonesia", "egypt", "ukraine", "pakistan", "south-africa", "viet-nam"),
 )
-INTRODUCTION = """# Populations
-
-<!-- Written by calibration/catalogue.py. -->
-
-`microsim list` shows what ships: {count} low- and middle-income countries in 2019, `kazakhstan-1995`
-([calibration](calibration.md#kazakhstan-1995)) and `textbook`, which is not fitted. A country is found by its name, a
-common spelling or its ISO code: `viet-nam`, `Vietnam`, `VN` and `VNM` are the same.
-
-All countries were fitted with [one recipe](calibration.md) to estimates by the United Nations and the Guttmacher
-Institute ([sources](../calibration/README.md)). The figures below come from {women:,} women a country, simulated on
-random numbers that the fit never saw. An error is the simulated value less the target.
-
-A fit is **good** if it misses no target and **fair** if it misses only details. It is **poor** if it misses the TFR,
-prevalence, unmet need or the abortion rate, or if its ASFR error (root mean square) passes 8 per 1,000. Loading a
-population warns if its fit is poor, if it misses the unintended-pregnancy rate, if no survey is behind its figures, or
-if it has no abortion figure. In that last case its results on abortion rest on the prior and are not estimates.
-"""
+_FAR_OFF = 40  # percent
 
 
 @cache
 def shipped_fit(name: str) -> Fit:
-    document = read_toml(FOLDER / f"{name}.toml")
-    return Fit(Scenario(name, fit=document["fit"]))
+    with held_caveats():
+        return Fit(microsim.load(name))
+
+
+def fits() -> list[Fit]:
+    return [shipped_fit(name) for name in countries()]
+
+
+def results(name: str) -> pl.DataFrame:
+    return pl.read_csv(RESULTS / f"{name}.csv", infer_schema_length=None)
 
 
 def miss(fit: Fit, name: str, relative: bool = False) -> float | None:
-    row = next((row for row in fit.record["targets"] if label(row) == name), None)
+    row = next((row for row in undated(fit.record) if label(row) == name), None)
     return row and error(row) * (100 / row["target"] if relative else 1)
 
 
-def mix_error(fit: Fit) -> float:
-    return statistics.mean(
-        abs(error(row)) for row in fit.record["targets"] if row["indicator"] == "method_mix"
-    )
-
-
-def check(fit: Fit, indicator: str) -> float:
-    return next(row["value"] for row in fit.record["checks"] if row["indicator"] == indicator)
+def mix_error(fit: Fit) -> float | None:
+    sizes = [abs(error(row)) for row in undated(fit.record) if row["indicator"] == "method_mix"]
+    return statistics.mean(sizes) if sizes else None
 
 
 # Heading: the error, its decimals and the aim.
-ERRORS: dict[str, tuple[Callable[[Fit], float | None], int, float | None]] = {
+ERRORS: dict[str, tuple[Callable[[Fit], float | None], int, float]] = {
     "ASFR, per 1,000": (lambda fit: fit.asfr_rmse, 1, 8),
     "TFR": (lambda fit: miss(fit, "tfr"), 3, 0.05),
     "`cpr`": (lambda fit: miss(fit, "cpr"), 1, 1),
@@ -69,13 +60,7 @@ ERRORS: dict[str, tuple[Callable[[Fit], float | None], int, float | None]] = {
     "Mix, mean": (mix_error, 2, 1),
     "Unmet need": (lambda fit: miss(fit, "unmet_need"), 1, 2),
     "Abortion, %": (lambda fit: miss(fit, "abortion_rate", True), 0, 20),
-    "Unintended pregnancy, %": (lambda fit: miss(fit, "unintended_pregnancy_rate", True), 0, None),
-}
-UNFITTED = {
-    "Median birth interval, months": "median_birth_interval",
-    "Intervals under 24 months, %": "short_birth_intervals",
-    "Childless at 50, %": "parity_at_50",
-    "Median age at first birth": "median_age_at_first_birth",
+    "Unintended pregnancy, %": (lambda fit: miss(fit, "unintended_pregnancy_rate", True), 0, _FAR_OFF),
 }
 
 
@@ -83,78 +68,73 @@ def shown(value: float | None, decimals: int) -> str:
     return "" if value is None else f"{value:z.{decimals}f}"
 
 
-def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    return "".join(f"| {' | '.join(cells)} |\n" for cells in (headings, ["---"] * len(headings), *rows))
-
-
-def summary(fits: Sequence[Fit]) -> str:
+def errors_in_2019(every: Sequence[Fit]) -> str:
     rows = []
     for heading, (measure, decimals, aim) in ERRORS.items():
-        sizes = [abs(value) for fit in fits if (value := measure(fit)) is not None]
-        within = f"{sum(size <= aim for size in sizes)} of {len(sizes)} within {aim}" if aim else ""
+        sizes = [abs(value) for fit in every if (value := measure(fit)) is not None]
+        within = f"{sum(size <= aim for size in sizes)} of {len(sizes)} within {aim}"
         rows.append([heading, shown(statistics.median(sizes), decimals), shown(max(sizes), decimals), within])
-    return table(["Size of the error", "Median", "Largest", "Countries"], rows)
+    checks = [row for fit in every for row in fit.record["checks"] if row["indicator"] == "failure_12m_net"]
+    off = [abs(200 * row["value"] / (row["low"] + row["high"]) - 100) for row in checks]
+    within = f"{sum(map(is_plausible, checks))} of {len(checks)} methods within 15"
+    rows.append(
+        ["Failure in the first year, %", shown(statistics.median(off), 0), shown(max(off), 0), within]
+    )
+    return markdown(["Size of the error", "Median", "Largest", "Countries"], rows)
 
 
-def failure_summary(fits: Sequence[Fit]) -> str:
-    rows = [row for fit in fits for row in fit.record["checks"] if row["indicator"] == "failure_12m_net"]
-    errors = [abs(200 * row["value"] / (row["low"] + row["high"]) - 100) for row in rows]
+def grades() -> str:
+    counts = {grade: sum(fit.quality == grade for fit in fits()) for grade in ("good", "fair", "poor")}
     return (
-        f"Simulated `failure_12m_net` is within 15% of the input for {sum(map(is_plausible, rows))} of {len(rows)} "
-        f"methods that have at least 1% failure and 5% of a country's users (median error "
-        f"{statistics.median(errors):.0f}%, largest {max(errors):.0f}%).\n"
+        f"Of the {len(fits())} countries, {', '.join(f'{n} are {grade}' for grade, n in counts.items())}.\n"
     )
 
 
-def country_row(fit: Fit) -> list[str]:
-    country = countries()[fit.scenario.name]
-    lacks = ", no survey" if country["has_survey"] == "no" else ""
-    errors = [shown(measure(fit), decimals) for measure, decimals, _ in ERRORS.values()]
-    return [f"`{fit.scenario.name}`", country["iso3"], fit.quality + lacks, *errors]
+def by_country() -> str:
+    history = results("history").rows_by_key("population", named=True, unique=True)
+    rows = []
+    for fit in fits():
+        name = fit.scenario.name
+        lacks = ", no survey" if countries()[name]["has_survey"] == "no" else ""
+        in_2019 = (shown(measure(fit), decimals) for measure, decimals, _ in ERRORS.values())
+        over_time = (shown(history[name][own], places) for own, places in (("tfr_rmse", 2), ("cpr_error", 1)))
+        rows.append([f"`{name}`", countries()[name]["iso3"], fit.quality + lacks, *in_2019, *over_time])
+    return markdown(["Population", "Code", "Fit", *ERRORS, "TFR, 1995-2045", "Use, from surveys"], rows)
 
 
-def misses(fit: Fit) -> list[str]:
-    odd = [
-        f"{label(row)} is {row['value']:.3g}, outside {row['low']:.3g} to {row['high']:.3g}"
-        for row in fit.record["checks"]
-        if not is_plausible(row)
-    ]
-    return [*(describe_miss(row) for row in fit.record["targets"] if is_missed(row)), *odd]
+def poor_fits() -> str:
+    def reasons(fit: Fit) -> str:
+        return "".join(text.removeprefix(POOR) for text in fit.record["caveats"] if text.startswith(POOR))
+
+    return "".join(f"- `{fit.scenario.name}`:{reasons(fit)}\n" for fit in fits() if fit.quality == "poor")
 
 
-def page() -> str:
-    fits = {name: shipped_fit(name) for name in countries() if (FOLDER / f"{name}.toml").exists()}
-    every, twelve = list(fits.values()), [fits[name] for name in TWELVE]
-    counts = {quality: sum(fit.quality == quality for fit in every) for quality in ("good", "fair", "poor")}
-    unfitted = (
-        [f"`{name}`", *(shown(check(fits[name], own), 1) for own in UNFITTED.values())] for name in TWELVE
+def left_out() -> str:
+    found = results("lives-left-out")
+    return f"{compare_lives.summary(found, aims=False)}\n{compare_lives.verdict(found)}\n"
+
+
+_PARTS: dict[str, Callable[[], str]] = {
+    "grades": grades,
+    "year": lambda: errors_in_2019(fits()),
+    "history": lambda: compare_history.summary(results("history")),
+    "lives": lambda: compare_lives.summary(results("lives")),
+    "countries": by_country,
+    "poor": poor_fits,
+    "left_out": left_out,
+    "backtest": lambda: backtest_fertility.summary(results("backtest-fertility")),
+}
+
+
+def regenerated(text: str) -> str:
+    return re.sub(
+        r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)",
+        lambda found: f"{found[1]}{_PARTS[found[2]]()}{found[3]}",
+        text,
+        flags=re.DOTALL,
     )
-    parts = [
-        INTRODUCTION.format(count=len(every), women=every[0].record["check_women"]),
-        "## All countries\n",
-        f"Fits: {', '.join(f'{count} {quality}' for quality, count in counts.items())}. "
-        "Errors in prevalence, mix and unmet need are in percentage points.\n",
-        summary(every),
-        failure_summary(every),
-        "## Twelve reference countries\n",
-        summary(twelve),
-        failure_summary(twelve),
-        "These figures were not fitted:\n",
-        table(["Population", *UNFITTED], unfitted),
-        "## Errors by country\n",
-        "An empty cell has no target.\n",
-        table(["Population", "Code", "Fit", *ERRORS], map(country_row, every)),
-        "## Targets missed, and figures outside their plausible range\n",
-        "A conflict names the target whose pull does most to keep the fit from the one missed. "
-        "Where none is named, no single target does: the model cannot reach the figure within its priors.\n",
-        "".join(
-            f"- `{name}` ({fit.quality}): {'; '.join(misses(fit))}.\n"
-            for name, fit in fits.items()
-            if misses(fit)
-        ),
-    ]
-    return "\n".join(parts)
 
 
 if __name__ == "__main__":
-    write_text(PAGE, page())
+    for page in (PAGE, TRUST):
+        write_text(page, regenerated(page.read_text(encoding="utf-8")))

@@ -86,19 +86,22 @@ def errors(results: pl.DataFrame, figure: Figure) -> tuple[int, float, float, fl
     return len(real), guess, median(ours), ours_off, median(abs(value - guess) for value in real)
 
 
-def summary(results: pl.DataFrame) -> str:
+def summary(results: pl.DataFrame, aims: bool = True) -> str:
     rows = []
     for figure in FIGURES:
         count, *numbers = errors(results, figure)
         shown = [f"{number:.{2 if figure.aim < 1 else 1}f}" for number in numbers]
-        rows.append(
-            [figure.title, str(count), *shown, f"{figure.aim:g}" + " (missed)" * (numbers[2] > figure.aim)]
-        )
-    return markdown(["Figure", "Countries", "DHS", "Ours", "Our error", "The guess's", "Aim"], rows)
+        aim = f"{figure.aim:g}" + " (missed)" * (numbers[2] > figure.aim)
+        rows.append([figure.title, str(count), *shown, *[aim] * aims])
+    return markdown(["Figure", "Countries", "DHS", "Ours", "Our error", "The guess's", *["Aim"] * aims], rows)
 
 
-def against_the_guess(results: pl.DataFrame) -> list[float]:
-    return [ours / guess for *_, ours, guess in (errors(results, figure) for figure in FIGURES)]
+def verdict(results: pl.DataFrame) -> str:
+    ratios = [ours / guess for *_, ours, guess in (errors(results, figure) for figure in FIGURES)]
+    return (
+        f"Our error is {statistics.geometric_mean(ratios):.2f} of the guess's (geometric mean over the figures), "
+        f"and {max(ratios):.2f} of it at worst."
+    )
 
 
 def main() -> None:
@@ -123,10 +126,7 @@ def main() -> None:
     )
     if not options.names:
         write_text(RESULTS / f"lives{'-left-out' * options.left_out}.csv", results.write_csv())
-    ratios = against_the_guess(results)
-    print(summary(results))
-    mean = statistics.geometric_mean(ratios)
-    print(f"Our error over the guess's: geometric mean {mean:.2f}, largest {max(ratios):.2f}.")
+    print(summary(results, aims=not options.left_out), verdict(results), sep="\n")
 
 
 if __name__ == "__main__":

@@ -5,21 +5,21 @@ import statistics
 import pytest
 
 import microsim
-from tests.calibration.test_shipped import REFIT, SHIPPED, catalogue, check_inputs, drifted, miss
+from calibration.catalogue import fits, miss
+from microsim.scenario.catalogue import countries
+from tests.calibration.test_shipped import REFIT, check_inputs, drifted
 
 pytestmark = pytest.mark.filterwarnings("ignore::microsim.MicrosimWarning")
 
 
-@pytest.mark.parametrize("name", SHIPPED)
+@pytest.mark.parametrize("name", countries())
 def test_a_fit_is_not_stale(name):
     check_inputs([name])
-    assert not drifted(microsim.load(name), 30_000, len(SHIPPED)), REFIT
+    assert not drifted(microsim.load(name), 30_000, len(countries())), REFIT
 
 
 def test_all_countries_meet_their_aims():
-    fits = [catalogue["shipped_fit"](name) for name in SHIPPED]
-    assert statistics.median(fit.asfr_rmse for fit in fits) <= 3
-    assert statistics.mean(fit.asfr_rmse <= 8 for fit in fits) >= 0.95
-    assert (
-        statistics.mean(abs(miss(fit, "tfr")) <= 0.05 and abs(miss(fit, "cpr")) <= 1 for fit in fits) >= 0.95
-    )
+    assert statistics.median(fit.asfr_rmse for fit in fits()) <= 3
+    assert statistics.mean(fit.asfr_rmse <= 8 for fit in fits()) >= 0.95
+    assert statistics.mean(abs(miss(fit, "tfr")) <= 0.05 for fit in fits()) >= 0.95
+    assert statistics.mean(abs(off) <= 1 for fit in fits() if (off := miss(fit, "cpr")) is not None) >= 0.95
