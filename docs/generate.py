@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from microsim import dhs
+from microsim.calibration.parameters import PARAMETERS
 from microsim.calibration.targets import TOLERANCES, groups_of, takes_ages
 from microsim.files.atomic import write_text
 from microsim.measures.indicators import MEASURES
@@ -14,7 +15,10 @@ from microsim.scenario.annotated import NO_SOURCE, inline
 from microsim.scenario.keys import KEYS, METHOD_KEYS, Form, Key, Reach
 from microsim.scenario.scenario import source_of
 
-PAGES = [Path(__file__).parent / name for name in ("scenarios.md", "indicators.md", "calibration-input.md")]
+PAGES = [
+    Path(__file__).parent / name
+    for name in ("scenarios.md", "indicators.md", "calibration.md", "calibration-input.md")
+]
 _REACH = {
     Reach.RUN: "",
     Reach.POPULATION: "",
@@ -95,10 +99,29 @@ def _targets() -> str:
     )
 
 
+def _parameters() -> str:
+    rows = (
+        [
+            f"`{name}`",
+            f"{own.typical:g}",
+            f"{own.low:g} to {own.high:g}",
+            f"{own.spread:g}",
+            own.meaning or _meaning(name),
+        ]
+        for name, own in PARAMETERS.items()
+    )
+    return _table(["Parameter", "Typical", "Range", "Spread", "Meaning"], rows)
+
+
+def _meaning(path: str) -> str:
+    return f"{KEYS[path].meaning} Unit: {KEYS[path].unit}."
+
+
 _PARTS: dict[str, Callable[[], str]] = {
     "keys": lambda: "\n\n".join(_key_sections()),
     "indicators": _indicators,
     "targets": _targets,
+    "parameters": _parameters,
 }
 
 

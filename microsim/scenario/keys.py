@@ -123,7 +123,7 @@ KEYS: dict[str, Key] = {
     "biology.primary_sterility": _chance(0.0, _SHARE, "Never able to conceive.", Reach.LIFE, Form.NUMBER),
     "biology.sterility": _chance(0.0, "per year", "Chance of becoming sterile for good.", _TIME),
     "biology.sterility_noticed_after": Key(
-        Form.NUMBER, 60.0, "months", "Until a sterile woman knows it, and so stops any reversible method.",
+        Form.NUMBER, 60.0, "months", "Time until a sterile woman knows it, and so stops any reversible method.",
         0, 600, Reach.LIFE,
     ),
     "biology.miscarriage": _chance(0.0, "per pregnancy", "Chance of miscarriage if no abortion comes first."),
@@ -133,34 +133,34 @@ KEYS: dict[str, Key] = {
     ),
     "biology.stillbirth": _chance(0.0, "per delivery", "Chance that a pregnancy carried to term is stillborn."),
     "biology.twins": _chance(0.0, "per live delivery", "Chance of two children."),
-    "biology.infecundable_after_birth": _months(2.0, "Mean amenorrhea, which breastfeeding lengthens."),
+    "biology.infecundable_after_birth": _months(2.0, "Mean length of amenorrhea, which breastfeeding lengthens."),
     "biology.infecundable_spread": _spread("Of infecundable months, drawn anew at each birth (gamma)."),
-    "biology.abstinence_after_birth": _months(0.0, "Mean. She cannot conceive until this and amenorrhea are over."),
+    "biology.abstinence_after_birth": _months(0.0, "Mean length of abstinence. She cannot conceive until amenorrhea ends too."),
     "biology.abstinence_spread": _spread("Of those months, drawn anew at each birth (gamma)."),
     "biology.abstinence_correlation": _chance(
         0.0, "rank correlation", "Between abstinence and amenorrhea after one birth.", Reach.LIFE, Form.NUMBER
     ),
     "biology.breastfeeding": _months(
-        0.0, "Mean, for histories and surveys. It is long when amenorrhea is, and ends if the child dies."
+        0.0, "Mean length, for histories and surveys. It is long when amenorrhea is, and ends if the child dies."
     ),
     "biology.breastfeeding_spread": _spread("Of those months (gamma)."),
     "biology.infecundable_after_abortion": _months(1.0, "Infecundable time after an abortion."),
     "biology.infecundable_after_miscarriage": _months(1.0, "Infecundable time after a miscarriage."),
     "biology.infecundable_after_stillbirth": _months(2.0, "Infecundable time after a stillbirth."),
     "biology.infecundable_after_child_death": _months(2.0, "The most that remains once her newest child dies."),
-    "exposure.first_union_age": _age(15.0, "Median among women who ever enter a union."),
-    "exposure.first_union_spread": _spread("Of years from age 10 to the first union.", _LOG_SPREAD),
-    "exposure.never_in_union": _chance(0.0, _SHARE, "Never enter a union.", _TIME),
-    "exposure.sex_outside_union": _chance(0.0, _SHARE, "Sexually active when not in union, from first sex.", _TIME),
-    "exposure.first_sex_age": _age(15.0, "Median for those women, unless a union comes first."),
-    "exposure.first_sex_spread": _spread("Of years from age 10 to first sex.", _LOG_SPREAD),
+    "exposure.first_union_age": _age(15.0, "Median age at first union, among women who ever enter one."),
+    "exposure.first_union_spread": _spread("How much women differ in the years from age 10 to the first union.", _LOG_SPREAD),
+    "exposure.never_in_union": _chance(0.0, _SHARE, "Women who never enter a union.", _TIME),
+    "exposure.sex_outside_union": _chance(0.0, _SHARE, "Women who have sex when not in union, from their age at first sex.", _TIME),
+    "exposure.first_sex_age": _age(15.0, "Median age at first sex of those women, unless a union comes first."),
+    "exposure.first_sex_spread": _spread("How much women differ in the years from age 10 to first sex.", _LOG_SPREAD),
     "exposure.age_correlation": _chance(
         0.0, "rank correlation", "Between her ages at first sex and first union.", Reach.LIFE, Form.NUMBER
     ),
-    "exposure.frequency_outside_union": _factor("On the hazard of conception outside a union.", 1.0),
+    "exposure.frequency_outside_union": _factor("Multiplies the hazard of conception outside a union.", 1.0),
     "exposure.frequency": _factor("How often she has sex, as a factor on the hazard of conception."),
-    "exposure.frequency_spread": _spread("Of the lifelong factor on her frequency of sex (gamma)."),
-    "exposure.frequency_new_union": _factor("On that frequency, in the first two years of a union."),
+    "exposure.frequency_spread": _spread("How much women differ in their frequency of sex (gamma)."),
+    "exposure.frequency_new_union": _factor("Multiplies that frequency in the first two years of a union."),
     "exposure.pause_in_union": _chance(0.0, "per year", "Chance that sex pauses, as when a partner is away.", _TIME),
     "exposure.pause_outside_union": _chance(0.0, "per year", "The same for a sexually active single woman.", _TIME),
     "exposure.pause_months": Key(Form.RATE, 6.0, "months", "Mean length of a pause.", 1, 600, _TIME),
@@ -170,22 +170,22 @@ KEYS: dict[str, Key] = {
     "exposure.dissolution": _chance(0.0, "per year", "Chance that a union ends, widowhood included.", _TIME),
     "exposure.new_union": _chance(0.0, "per year", "Chance of another union after one has ended.", _TIME),
     "preferences.desired_children": Key(
-        Form.RATE, 100.0, "living children", "Mean. The default is more than anyone can have.", 0, 100, _TIME
+        Form.RATE, 100.0, "living children", "Mean number that women want. The default is more than anyone can have.", 0, 100, _TIME
     ),
-    "preferences.desired_children_spread": _spread("Of desired children between women (gamma)."),
+    "preferences.desired_children_spread": _spread("How much women differ in the number that they want (gamma)."),
     "preferences.wait_before_first": _months(0.0, "Mean wait before she wants to conceive at all.", _TIME),
     "preferences.spacing": _months(0.0, "Mean wait after a birth before she wants to conceive.", _TIME),
-    "preferences.spacing_spread": _spread("Of both waits between women (gamma)."),
-    "preferences.wait_for_union": _chance(1.0, _SHARE, "Want no child while not in union.", _TIME),
+    "preferences.spacing_spread": _spread("How much women differ in both waits (gamma)."),
+    "preferences.wait_for_union": _chance(1.0, _SHARE, "Women who want no child while not in union.", _TIME),
     "preferences.stopping_age": _age(50.0, "Median age after which she wants no more.", 80.0),
-    "preferences.stopping_age_spread": _spread("Of years from age 10 to that age.", _LOG_SPREAD),
+    "preferences.stopping_age_spread": _spread("How much women differ in the years from age 10 to that age.", _LOG_SPREAD),
     "preferences.undecided.later": _chance(
-        0.0, _SHARE, "Of those who would wait: are not sure, and welcome a pregnancy if it comes.", _TIME
+        0.0, _SHARE, "Women who would wait but are not sure, and welcome a pregnancy if it comes.", _TIME
     ),
-    "preferences.undecided.never": _chance(0.0, _SHARE, "The same, of those who want no more.", _TIME),
+    "preferences.undecided.never": _chance(0.0, _SHARE, "The same, among women who want no more.", _TIME),
     "preferences.reconsider.children": _chance(0.0, "per birth", "Draws her desired number anew.", _TIME),
     "preferences.reconsider.spacing": _chance(0.0, "per birth", "Draws her spacing anew.", _TIME),
-    "preferences.ideal_factor": _factor("The ideal number that she states, over the one she acts on.", 10, _TIME),
+    "preferences.ideal_factor": _factor("The ideal number that she states, divided by the one she acts on.", 10, _TIME),
     "preferences.rationalise": _chance(0.0, _SHARE, "Never state an ideal below their living children.", _TIME),
     "abortion.probability.intended": _chance(0.0, "per pregnancy", "Seeks an abortion of an intended pregnancy."),
     "abortion.probability.mistimed": _chance(0.0, "per pregnancy", "Seeks an abortion of a mistimed pregnancy."),
@@ -196,16 +196,16 @@ KEYS: dict[str, Key] = {
     "abortion.unsafe": _chance(0.0, "share of abortions", "Less safe or least safe, in WHO's terms."),
     "contraception.adoption.later": _chance(0.0, "per month", "A non-user who wants a child later starts."),
     "contraception.adoption.never": _chance(0.0, "per month", "A non-user who wants no more starts."),
-    "contraception.adoption_outside_union": _factor("On the hazard of starting, outside a union."),
-    "contraception.adoption_while_infecundable": _factor("On the hazard of starting, while infecundable."),
-    "contraception.adoption_first_time": _factor("On the hazard of starting, if she has never used a method."),
-    "contraception.adoption_short_wait": _factor("On the hazard of starting, if she wants a birth within two years."),
+    "contraception.adoption_outside_union": _factor("Multiplies the hazard of starting a method outside a union."),
+    "contraception.adoption_while_infecundable": _factor("Multiplies that hazard while she is infecundable."),
+    "contraception.adoption_first_time": _factor("Multiplies that hazard if she has never used a method."),
+    "contraception.adoption_short_wait": _factor("Multiplies that hazard if she wants a birth within two years."),
     "contraception.adoption_by_frequency": Key(
         Form.NUMBER, 0.0, "power", "Her hazard of starting follows her own frequency of sex to this power.",
         0, 10, Reach.LIFE,
     ),
     "contraception.use_while_undecided": _chance(
-        0.0, "share of the undecided", "Start a method as other women do. The rest start none.", _TIME
+        0.0, "share of the undecided", "Undecided women who start a method as others do. The rest start none.", _TIME
     ),
     "contraception.same_method": _chance(
         0.0, "share of starters", "Go back to their last method, if they left it only because they had no need."
@@ -214,7 +214,7 @@ KEYS: dict[str, Key] = {
         0.0, "per delivery", "Starts in the next month, if she wants to avoid pregnancy and would ever use."
     ),
     "contraception.start_after_abortion": _chance(0.0, "per abortion", "The same, after an abortion."),
-    "contraception.never_use": _chance(0.0, _SHARE, "Never start a method.", _TIME),
+    "contraception.never_use": _chance(0.0, _SHARE, "Women who never start a method.", _TIME),
     "contraception.mix": Key(Form.MIX, {"pill": 1.0}, "weights", "Methods chosen by those who start.", 0, 1e9),
     "contraception.substitution": _chance(
         0.0, "share of starters", "Take another method when the one chosen is not available."
