@@ -119,7 +119,7 @@ KEYS: dict[str, Key] = {
         Form.NUMBER, 0.488, "share of births", "Sets the size of cohorts born during a run.", 0, 1, Reach.RUN
     ),
     "biology.fecundability": _chance(0.2, "per month", "Chance that an exposed, fecund non-user conceives."),
-    "biology.fecundability_spread": _spread("Of the lifelong factor on her hazard of conception (gamma)."),
+    "biology.fecundability_spread": _spread("How much women differ in their hazard of conception (gamma)."),
     "biology.primary_sterility": _chance(0.0, _SHARE, "Never able to conceive.", Reach.LIFE, Form.NUMBER),
     "biology.sterility": _chance(0.0, "per year", "Chance of becoming sterile for good.", _TIME),
     "biology.sterility_noticed_after": Key(
@@ -134,24 +134,30 @@ KEYS: dict[str, Key] = {
     "biology.stillbirth": _chance(0.0, "per delivery", "Chance that a pregnancy carried to term is stillborn."),
     "biology.twins": _chance(0.0, "per live delivery", "Chance of two children."),
     "biology.infecundable_after_birth": _months(2.0, "Mean length of amenorrhea, which breastfeeding lengthens."),
-    "biology.infecundable_spread": _spread("Of infecundable months, drawn anew at each birth (gamma)."),
-    "biology.abstinence_after_birth": _months(0.0, "Mean length of abstinence. She cannot conceive until amenorrhea ends too."),
-    "biology.abstinence_spread": _spread("Of those months, drawn anew at each birth (gamma)."),
+    "biology.infecundable_spread": _spread("How much amenorrhea varies from birth to birth (gamma)."),
+    "biology.abstinence_after_birth": _months(
+        0.0, "Mean length of abstinence. She cannot conceive until amenorrhea ends too."
+    ),
+    "biology.abstinence_spread": _spread("How much abstinence varies from birth to birth (gamma)."),
     "biology.abstinence_correlation": _chance(
         0.0, "rank correlation", "Between abstinence and amenorrhea after one birth.", Reach.LIFE, Form.NUMBER
     ),
     "biology.breastfeeding": _months(
         0.0, "Mean length, for histories and surveys. It is long when amenorrhea is, and ends if the child dies."
     ),
-    "biology.breastfeeding_spread": _spread("Of those months (gamma)."),
+    "biology.breastfeeding_spread": _spread("How much breastfeeding varies from birth to birth (gamma)."),
     "biology.infecundable_after_abortion": _months(1.0, "Infecundable time after an abortion."),
     "biology.infecundable_after_miscarriage": _months(1.0, "Infecundable time after a miscarriage."),
     "biology.infecundable_after_stillbirth": _months(2.0, "Infecundable time after a stillbirth."),
     "biology.infecundable_after_child_death": _months(2.0, "The most that remains once her newest child dies."),
     "exposure.first_union_age": _age(15.0, "Median age at first union, among women who ever enter one."),
-    "exposure.first_union_spread": _spread("How much women differ in the years from age 10 to the first union.", _LOG_SPREAD),
+    "exposure.first_union_spread": _spread(
+        "How much women differ in the years from age 10 to the first union.", _LOG_SPREAD
+    ),
     "exposure.never_in_union": _chance(0.0, _SHARE, "Women who never enter a union.", _TIME),
-    "exposure.sex_outside_union": _chance(0.0, _SHARE, "Women who have sex when not in union, from their age at first sex.", _TIME),
+    "exposure.sex_outside_union": _chance(
+        0.0, _SHARE, "Women who have sex when not in union, from their age at first sex.", _TIME
+    ),
     "exposure.first_sex_age": _age(15.0, "Median age at first sex of those women, unless a union comes first."),
     "exposure.first_sex_spread": _spread("How much women differ in the years from age 10 to first sex.", _LOG_SPREAD),
     "exposure.age_correlation": _chance(
@@ -170,7 +176,8 @@ KEYS: dict[str, Key] = {
     "exposure.dissolution": _chance(0.0, "per year", "Chance that a union ends, widowhood included.", _TIME),
     "exposure.new_union": _chance(0.0, "per year", "Chance of another union after one has ended.", _TIME),
     "preferences.desired_children": Key(
-        Form.RATE, 100.0, "living children", "Mean number that women want. The default is more than anyone can have.", 0, 100, _TIME
+        Form.RATE, 100.0, "living children", "Mean number that women want. The default is more than anyone can have.",
+        0, 100, _TIME,
     ),
     "preferences.desired_children_spread": _spread("How much women differ in the number that they want (gamma)."),
     "preferences.wait_before_first": _months(0.0, "Mean wait before she wants to conceive at all.", _TIME),
@@ -178,7 +185,9 @@ KEYS: dict[str, Key] = {
     "preferences.spacing_spread": _spread("How much women differ in both waits (gamma)."),
     "preferences.wait_for_union": _chance(1.0, _SHARE, "Women who want no child while not in union.", _TIME),
     "preferences.stopping_age": _age(50.0, "Median age after which she wants no more.", 80.0),
-    "preferences.stopping_age_spread": _spread("How much women differ in the years from age 10 to that age.", _LOG_SPREAD),
+    "preferences.stopping_age_spread": _spread(
+        "How much women differ in the years from age 10 to that age.", _LOG_SPREAD
+    ),
     "preferences.undecided.later": _chance(
         0.0, _SHARE, "Women who would wait but are not sure, and welcome a pregnancy if it comes.", _TIME
     ),
@@ -235,12 +244,15 @@ KEYS: dict[str, Key] = {
     "deaths.infants": _death_rate("Children under 1."),
     "deaths.neonatal_share": _chance(0.5, "share of infant deaths", "Happen in the month of birth.", _TIME),
     "deaths.children": _death_rate("Children aged 1-4."),
-    "deaths.child_risk.short_interval": _factor("On a child's risk, if born within 24 months of the last.", 10, _TIME),
+    "deaths.child_risk.short_interval": _factor(
+        "Multiplies a child's risk if born within 24 months of the last.", 10, _TIME
+    ),
     "deaths.child_risk.young_mother": _factor("The same, if the mother is under 18.", 10, _TIME),
     "deaths.child_risk.older_mother": _factor("The same, if the mother is 35 or older.", 10, _TIME),
     "deaths.child_risk.high_order": _factor("The same, for a fourth or later child.", 10, _TIME),
     "deaths.child_risk_correction": _factor(
-        "On every child's risk. Calibration sets it, so that the four ratios leave the overall level alone.", 10, _TIME
+        "Multiplies every child's risk. Calibration sets it, so that the four ratios leave the overall level alone.",
+        10, _TIME,
     ),
     "deaths.per_100k_births": _per_100k("live births", "Maternal deaths, apart from those of abortion."),
     "deaths.per_100k_safe_abortions": _per_100k("abortions", "Maternal deaths of safe abortion."),
@@ -280,8 +292,8 @@ METHOD_KEYS: dict[str, Key] = {
     ),
     "reasons": Key(Form.REASONS, {"other": 1.0}, "weights", f"For those stops: {', '.join(STOP_REASONS)}.", 0, 1e9),
     "switching": _chance(0.0, "share of those stops", "Starts another method without a gap."),
-    "limiting_weight": _factor("On its weight in the mix, for women who want no more."),
-    "short_wait_weight": _factor("On its weight in the mix, for women who want a birth within two years."),
+    "limiting_weight": _factor("Multiplies its weight in the mix for women who want no more."),
+    "short_wait_weight": _factor("The same, for women who want a birth within two years."),
     "stop_at_pause": _chance(0.0, "per pause", "Chance that she stops it when sex pauses."),
     "availability": _chance(1.0, "per visit", "Chance that it is in stock for a woman who starts or comes back."),
     "resupply_months": Key(Form.NUMBER, 0.0, "months", "Between visits for supplies; 0 if none.", 0, 120, Reach.LIFE),
