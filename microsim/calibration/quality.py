@@ -16,6 +16,7 @@ from microsim.scenario import Scenario
 
 POOR, DOUBTFUL = "The fit is poor:", "Results on unintended pregnancy are doubtful:"
 POOR_TREND = f"{POOR} the trend"
+_NO_ABORTION = "No abortion figure was fitted, so results on abortion rest on an assumed prior."
 _HEADLINES = ("tfr", "cpr", "mcpr", "unmet_need", *ABORTION)
 _POOR_ASFR = 3.2  # root mean square error in tolerances: 8 per 1,000 by default
 _POOR_SERIES = 0.15  # births per woman: root mean square error of the TFR over the years
@@ -64,12 +65,24 @@ def assess_series(record: Entry, rows: Sequence[Entry]) -> dict[str, Any]:
         for name in ("tfr", "asfr")
         if (own := root_mean_square(error(row) for row in rows if row["indicator"] == name)) is not None
     }
+    caveats = [_given_dated_abortion(rows) if text == _NO_ABORTION else text for text in record["caveats"]]
     if errors.get("tfr", 0) <= _POOR_SERIES:
-        return {"series_rmse": errors}
+        return {"series_rmse": errors, "caveats": caveats}
     worst = max((row for row in rows if row["indicator"] == "tfr"), key=lambda row: abs(error(row)))
     poor = f"{POOR_TREND} misses the TFR by {errors['tfr']:.2f} in a typical year."
     poor += f" At worst, {describe_miss(worst)}."
-    return {"series_rmse": errors, "quality": "poor", "caveats": [*record["caveats"], poor]}
+    return {"series_rmse": errors, "quality": "poor", "caveats": [*caveats, poor]}
+
+
+def _given_dated_abortion(rows: Sequence[Entry]) -> str:
+    """The caveat for a fit whose reference year has no figure on abortion, though other years may."""
+    years = sorted({row["year"] for row in rows if row["indicator"] in ABORTION})
+    if not years:
+        return _NO_ABORTION
+    span = f"{years[0]}-{years[-1]}" if len(years) > 1 else years[0]
+    return (
+        f"Abortion has figures only for {span}, so its level in other years rests mostly on an assumed prior."
+    )
 
 
 def _measured(totals: Totals, rows: list[tuple[str, str]]) -> list[dict[str, Any]]:
@@ -157,5 +170,5 @@ def caveats_of(found: Mapping[str, Any]) -> list[str]:
         if label(row) == "unintended_pregnancy_rate"
     ]
     if not any(row["indicator"] in ABORTION for row in found["targets"]):
-        caveats.append("No abortion figure was fitted, so results on abortion rest on an assumed prior.")
+        caveats.append(_NO_ABORTION)
     return caveats

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import microsim
+from microsim.calibration.quality import assess_series, caveats_of
 from microsim.calibration.series import fitting, search
 from microsim.calibration.series.paths import interpolation, knots_between, wandering
 
@@ -43,6 +44,15 @@ def test_knots_begin_early_and_end_on_the_last_year():
 
 def test_a_path_without_persistence_is_a_random_walk_from_the_reference_year():
     assert np.diag(wandering((2000, 2005, 2010, 2015), 2010, 0)).tolist() == [2, 1, 0, 1]
+
+
+@pytest.mark.parametrize(
+    ("years", "said"), [((), "No abortion figure"), ((1996,), "only for 1996,"), ((2004, 1996), "1996-2004")]
+)
+def test_an_old_abortion_figure_is_not_called_none(years, said):
+    dated = [{"indicator": "abortion_rate", "group": "all", "year": year} for year in years]
+    (caveat,) = assess_series({"caveats": caveats_of({"targets": []})}, dated)["caveats"]
+    assert said in caveat
 
 
 def test_a_saved_series_follows_its_table_and_stands_still_without_its_trend(cli, table, quick, tmp_path):
