@@ -55,7 +55,7 @@ _REGIONS = {
     "Latin America and the Caribbean": ("Caribbean", "Central America", "South America"),
     "Southern Asia and the Pacific": ("Southern Asia", "Southeast Asia", "Oceania"),
 }
-_REGION_OF = {subregion: region for region, own in _REGIONS.items() for subregion in own}
+REGION_OF = {subregion: region for region, own in _REGIONS.items() for subregion in own}
 
 # Assumptions, in standard deviations of a figure among the surveyed countries.
 _PER_STEP_OUTSIDE = (
@@ -131,7 +131,7 @@ def _predict(
     table = np.array([[own[trait] for trait in traits] for own in (*(own.traits for own in lenders), traits)])
     table = (table - table[:-1].mean(axis=0)) / table[:-1].std(axis=0)
     subregions = [*(countries()[lender.name]["subregion"] for lender in lenders), subregion or ""]
-    regions = [_REGION_OF.get(own, own) for own in subregions]
+    regions = [REGION_OF.get(own, own) for own in subregions]
     mean, deviation = predict_last(
         table, [regions, subregions] if subregion else [], (outcome - outcome.mean()) / outcome.std()
     )

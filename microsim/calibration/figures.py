@@ -7,6 +7,7 @@ from typing import Any
 
 from microsim.calibration.context import CONTEXT, context_by_year
 from microsim.calibration.from_survey import SurveyFigures
+from microsim.calibration.groups.evidence import Evidence, evidence_from, is_of_a_group
 from microsim.calibration.inputs.figure import Figure
 from microsim.calibration.inputs.layouts import Entry, read_entries
 from microsim.calibration.inputs.rows import NAMES, TFR_BOUNDS, read_figures_of
@@ -35,6 +36,7 @@ class Figures:
     dated: Mapping[str, Mapping[int, Any]] = field(default_factory=dict)  # context by scenario key and year
     tfr_bounds: Mapping[str, Mapping[int, float]] = field(default_factory=dict)  # by name and year
     year: int | None = None  # of figures that describe one time, and so have lost their own years
+    groups: Mapping[str, Evidence] = field(default_factory=dict)  # by way of dividing the population
 
     @property
     def is_series(self) -> bool:
@@ -100,7 +102,13 @@ def _gather(name: str, entries: list[Entry], surveys: Sequence[SurveyFigures], n
     targets = [figure for figure in checked.figures if figure.indicator in TOLERANCES]
     targets += [figure for survey in surveys for figure in survey.targets]
     context = [figure for figure in checked.figures if figure.indicator in CONTEXT]
-    notes = [*notes, *_set_aside(aside), *_periods(entries), *checked.notes]
+    of_groups = [
+        *filter(is_of_a_group, aside),
+        *(figure for survey in surveys for figure in survey.of_groups),
+    ]
+    groups, unused, on_groups = evidence_from(of_groups, targets)
+    aside = [figure for figure in aside if figure in unused or not is_of_a_group(figure) or not targets]
+    notes = [*notes, *_set_aside(aside), *on_groups, *_periods(entries), *checked.notes]
     if not targets:
         why = f" {_set_aside(aside)[0]}" if aside else ""
         raise InputError(f"{entries[0].place}: {name} has nothing to fit.{why} Add a row such as tfr.")
@@ -130,6 +138,7 @@ def _gather(name: str, entries: list[Entry], surveys: Sequence[SurveyFigures], n
         dated,
         _bounds(checked.figures),
         year,
+        groups,
     )
 
 

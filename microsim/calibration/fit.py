@@ -55,6 +55,13 @@ class Fit:
         )
 
     @property
+    def groups(self) -> pl.DataFrame:
+        """Figures by residence and wealth. The differences between groups are fitted, and not their level."""
+        texts = dict.fromkeys(("by", "indicator", "group", "source"), pl.String)
+        numbers = {"year": pl.Int64, "target": pl.Float64, "value": pl.Float64, "missed": pl.Boolean}
+        return pl.DataFrame(self.record.get("groups", []), {**texts, **numbers})
+
+    @property
     def checks(self) -> pl.DataFrame:
         """Figures that have a plausible range, from `low` to `high`, in place of a target."""
         rows = [row | {"plausible": is_plausible(row)} for row in self.record["checks"]]
@@ -103,6 +110,8 @@ class Fit:
             if not is_plausible(row)
         ]
         found += [text for text in self.record["caveats"] if text.startswith(POOR_TREND)]
+        if apart := self.groups.filter("missed").select("indicator", "group").rows():
+            found.append(f"Differences between groups missed: {'; '.join(map(' '.join, apart))}.")
         return [*found, f"Checks not met: {'; '.join(odd)}."] if odd else found
 
     @property

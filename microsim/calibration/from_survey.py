@@ -15,7 +15,8 @@ from microsim import dhs
 from microsim.calibration.behaviour import TRADITIONAL, defaults, rounded
 from microsim.calibration.inputs.figure import Figure
 from microsim.calibration.targets import TOLERANCES, groups_of, is_measured
-from microsim.dhs.groups import areas
+from microsim.dhs.backgrounds import RESIDENCE, WEALTH
+from microsim.dhs.groups import areas, areas_by
 from microsim.dhs.survey import BANDS, Survey, between
 from microsim.errors import InputError
 from microsim.files.labels import normalise_name
@@ -58,6 +59,11 @@ _MAIN = (
     *("tfr", "asfr", "wanted_tfr", "abortion_rate", "cpr", "mcpr", "method_mix", "unmet_need"),
     *("unmet_need_limiting", "in_union", "median_birth_interval", "failure_12m_net"),
 )
+_BY_GROUP = (
+    *(("tfr", ALL), ("asfr", "15-19"), ("in_union", ALL)),
+    *(("cpr", IN_UNION), ("mcpr", IN_UNION), ("unmet_need", IN_UNION)),
+)
+_SMALLEST_GROUP = 0.02  # of the women
 _MORTALITY, _MORTALITY_MONTHS = ("infant_mortality", "child_mortality"), 30
 _NOMINAL_WOMEN = 100_000
 # DHS keeps a local calendar in three countries. By country: the months to add to a date in each range.
@@ -77,6 +83,7 @@ class SurveyFigures:
     women: tuple[Figure, ...]  # by age band; empty if the survey lacks a band
     child_deaths: tuple[Figure, ...]  # empty if it has too few births to tell
     notes: tuple[str, ...]
+    of_groups: tuple[Figure, ...] = ()  # by residence and wealth
 
     @property
     def name(self) -> str:
@@ -162,7 +169,44 @@ def _read(path: FilePath) -> SurveyFigures:
         Figure("death_rate_children", Group.parse(ages), rate, place, year=year, years_before=before)
         for ages, rate in _child_death_rates(estimates).items()
     ]
-    return SurveyFigures(place, country, year, tuple(targets), tuple(counts), tuple(deaths), tuple(notes))
+    of_groups = _of_groups(estimates, Survey(women, place), year)
+    return SurveyFigures(
+        place, country, year, tuple(targets), tuple(counts), tuple(deaths), tuple(notes), of_groups
+    )
+
+
+def _of_groups(estimates: pl.DataFrame, survey: Survey, year: int | None) -> tuple[Figure, ...]:
+    """The figures and the weighted women of each group, where the survey has all the groups of a kind."""
+    place, figures = survey.source, []
+    weights = survey["v005"] if survey.has("v005") else np.ones(survey.size)
+    usable = estimates.filter(pl.col("flag").ne_missing("too_small"))
+    rows = {(row["indicator"], Group.parse(row["group"])): row for row in usable.iter_rows(named=True)}
+    for background in (RESIDENCE, WEALTH):
+        women = {
+            own.name: float((weights * own.factor)[own.members].sum()) for own in areas_by(survey, background)
+        }
+        if len(women) < len(background.names) or min(women.values()) < _SMALLEST_GROUP * sum(women.values()):
+            continue
+        own = [
+            Figure(
+                name,
+                group,
+                rounded(row["value"], 5),
+                place,
+                row["se"] and rounded(row["se"], 3),
+                year,
+                Path(place).name,
+            )
+            for name, within in _BY_GROUP
+            for area in women
+            if (row := rows.get((name, group := Group.parse(f"{area}/{within}"))))
+        ]
+        if own:
+            figures += own + [
+                Figure("women", Group(area), count, place, year=year, source=Path(place).name)
+                for area, count in women.items()
+            ]
+    return tuple(figures)
 
 
 def _least_tolerance(indicator: str, group: str) -> float:

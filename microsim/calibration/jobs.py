@@ -13,13 +13,14 @@ from microsim.calibration.fit import Fit
 from microsim.calibration.from_survey import is_survey, read_surveys
 from microsim.calibration.population import fit_population
 from microsim.calibration.recipe import Recipe, RecipeLike, read_recipe
+from microsim.calibration.record import read_record
 from microsim.calibration.uncertainty import with_draws
 from microsim.engine import Progress, Threads, Workers, build, workers_for
 from microsim.errors import InputError, caveat, suggestion
 from microsim.files.labels import without_marks
 from microsim.files.text import FilePath, excerpt
 from microsim.files.toml import read_toml
-from microsim.scenario import Scenario
+from microsim.scenario import Scenario, ScenarioLike, load
 from microsim.scenario.loading import load_resolved
 
 Files = FilePath | Sequence[FilePath]
@@ -30,6 +31,7 @@ def calibrate(
     *,
     population: str | None = None,
     recipe: RecipeLike = None,
+    base: ScenarioLike | None = None,
     threads: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -41,12 +43,14 @@ def calibrate(
         population: Which population to fit, if a table holds several.
         recipe: The choices that are not figures: the path of a recipe file, or a dictionary in its shape.
             `docs/calibration.md` lists its keys.
+        base: A fitted population to start from, such as `"kenya"` for one of its counties. Only what the figures
+            call for is moved, and its trend is kept.
         threads: How many threads work on this machine; by default one for each core. Results do not depend on it.
         scheduler: The address of a Dask scheduler, whose workers then do the work.
         progress: A function that is called with the amount done and the total. If it raises an exception, the work
             stops.
     """
-    chosen, found = read_recipe(recipe), gather(files, [population] if population else [])
+    chosen, found = with_base(read_recipe(recipe), base), gather(files, [population] if population else [])
     if len(found) > 1:
         raise InputError(
             f"{_paths(files)[0]}: there are {len(found)} populations. Pick one with --population, or fit each "
@@ -57,6 +61,21 @@ def calibrate(
     for warning in fit.warnings:
         caveat(warning)
     return fit
+
+
+def with_base(recipe: Recipe, base: ScenarioLike | None) -> Recipe:
+    """Of the base only its population counts, without its policies, dates and `by`."""
+    if base is None:
+        return recipe
+    loaded = load(base)
+    read_record(loaded)
+    if loaded.groups and not loaded.split:
+        raise InputError(
+            f"{loaded.name}: a base cannot have [groups] of its own. Give the fitted population that it builds on."
+        )
+    plain = {"policy": [], "years": None, "period": None, "by": None, "trend": True, "projection": "medium"}
+    title = loaded.fit.get("population") or loaded.title
+    return replace(recipe, base=loaded.change(plain, title=title))
 
 
 def _paths(files: Files) -> list[FilePath]:
@@ -103,7 +122,8 @@ def _fit_with_draws(figures: Figures, recipe: Recipe) -> Scenario:
 
 
 def _fingerprint(figures: Figures, recipe: Recipe) -> str:
-    return hashlib.sha256(repr((figures, recipe, defaults().to_dict(), build())).encode()).hexdigest()[:16]
+    start = (recipe.base or defaults()).to_dict()
+    return hashlib.sha256(repr((figures, recipe, start, build())).encode()).hexdigest()[:16]
 
 
 def _finished(path: Path, fingerprint: str) -> Fit | None:

@@ -1,10 +1,11 @@
 """Fit one population: its keys to the figures of one year, and then its trend to those of all years."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from microsim.calibration import cohort, series
+from microsim.calibration import cohort, region, series
 from microsim.calibration.figures import Figures
+from microsim.calibration.groups.fitting import add_groups
 from microsim.calibration.quality import assess_series
 from microsim.calibration.recipe import Recipe
 from microsim.calibration.reference import (
@@ -23,6 +24,7 @@ from microsim.calibration.targets import Target
 from microsim.engine import Progress, Threads, Workers
 from microsim.scenario import Scenario
 from microsim.scenario.keys import KEYS
+from microsim.scenario.settings import read_settings
 
 _SEEDS_PER_FIT = 100 * SEEDS_PER_ROUND  # so that no fit uses the small seeds that runs do
 
@@ -43,18 +45,32 @@ def fit_population(
     """The fitted scenario, with its record in `fit`."""
     workers, seed = workers or Threads(1), _SEEDS_PER_FIT * (recipe.seed + 1)
     before = len(cohort.ROUNDS) + 1
-    steps = before + figures.is_series * len(search.ROUNDS)
+    steps = region.STEPS if recipe.base else before + figures.is_series * len(search.ROUNDS)
     report = progress or (lambda done, total: None)
-    figures, own, lent = of_one_year(figures, recipe)
-    scenario = cohort.fit_keys(
-        own, for_a_cohort(lent, figures.is_series), recipe, seed, workers, lambda done: report(done, steps)
+    if recipe.base:
+        scenario = region.fit_region(figures, recipe, seed, workers, lambda done: report(done, steps))
+    else:
+        scenario = _fit_whole(figures, recipe, seed, workers, lambda done: report(done, steps))
+    held = [*read_settings(recipe.set), *(name for name in recipe.fixed if name in KEYS)]
+    scenario = add_groups(
+        scenario, figures.groups, seed + _SEEDS_PER_FIT - SEEDS_PER_ROUND, held, recipe.borrow
     )
+    report(steps, steps)
+    return scenario
+
+
+def _fit_whole(
+    figures: Figures, recipe: Recipe, seed: int, workers: Workers, report: Callable[[int], None]
+) -> Scenario:
+    before = len(cohort.ROUNDS) + 1
+    figures, own, lent = of_one_year(figures, recipe)
+    scenario = cohort.fit_keys(own, for_a_cohort(lent, figures.is_series), recipe, seed, workers, report)
     if figures.is_series:
         assert own.year
         held = [*recipe.set, *(name for name in recipe.fixed if name in KEYS)]
         trend, rows = series.add_trend(
             scenario, figures, lent, held, own.year, seed + _SEEDS_PER_FIT // 2, workers,
-            lambda done: report(before + done, steps),
+            lambda done: report(before + done),
         )  # fmt: skip
         given = [row for row in rows if row.get("source") != BORROWED]
         record = {**scenario.fit, **assess_series(scenario.fit, given)}
@@ -73,5 +89,4 @@ def fit_population(
             f"The baseline follows the figures of {record['source']} up to {last}, and behaviour then stays as it is."
         )
         scenario = replace(scenario, trend=replace(trend, source=source), fit=record)
-    report(steps, steps)
     return scenario

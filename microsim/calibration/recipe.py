@@ -9,6 +9,7 @@ from microsim.calibration.parameters import MIX, MOST_WEIGHT, OWN_STOPPING, PARA
 from microsim.errors import InputError, suggestion
 from microsim.files.text import FilePath
 from microsim.files.toml import read_toml
+from microsim.scenario import Scenario
 from microsim.scenario.keys import KEYS, Form, Key, Reach, find_key
 from microsim.scenario.rates import plain
 from microsim.scenario.settings import read_settings, within
@@ -35,6 +36,7 @@ class Recipe:
     fixed: Mapping[str, float] = field(default_factory=dict)
     set: Mapping[str, Any] = field(default_factory=dict)  # scenario keys
     sources: Mapping[str, str] = field(default_factory=dict)  # by scenario key
+    base: Scenario | None = None  # the fitted population to start from
 
 
 def read_recipe(recipe: RecipeLike) -> Recipe:

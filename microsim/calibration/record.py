@@ -20,7 +20,8 @@ _ROWS: dict[str, dict[str, type]] = {
     "parameters": {"name": str}
     | dict.fromkeys(("estimate", "sd", "typical", "low", "high", "spread"), float),
 }
-_OPTIONAL: dict[str, type] = {"value": float, "se": float, "against": str, "year": int}
+_OF_GROUPS: dict[str, type] = _NAMES | {"by": str, "target": float, "value": float, "missed": bool}
+_OPTIONAL: dict[str, type] = {"source": str, "value": float, "se": float, "against": str, "year": int}
 _PLAIN: dict[str, type] = {"source": str, "quality": str, "check_women": int, "fixed": dict, "given": dict}
 
 
@@ -100,6 +101,9 @@ def _damaged(record: Mapping[str, Any]) -> str | None:
         return "borrowed"
     if not all(map(_is_target, _targets([*record["targets"], *borrowed]))):
         return "targets"
+    groups = record.get("groups", [])
+    if not (isinstance(groups, list) and all(_is_row(row, _OF_GROUPS) for row in groups)):
+        return "groups"
     rows = record["parameters"]
     if not all(row["low"] < row["typical"] < row["high"] and row["spread"] > 0 for row in rows):
         return "parameters"

@@ -30,6 +30,12 @@ def calibrate(
     recipe: Annotated[
         Path | None, typer.Option(metavar="RECIPE.toml", help="Priors, fixed parameters and keys to set.")
     ] = None,
+    base: Annotated[
+        str | None,
+        typer.Option(
+            metavar="POPULATION", help="Start from this fitted population, as for a region of a country."
+        ),
+    ] = None,
     threads: ThreadsOption = None,
     scheduler: SchedulerOption = None,
     format: FormatOption = Format.TABLE,
@@ -44,10 +50,12 @@ def calibrate(
     names = population or []
     if every and names:
         raise InputError("--all and --population are both given. Keep one of them.")
-    is_batch = every or len(names) > 1
+    is_batch = every or len(names) > 1 or bool(base and not names and len(fitting.gather(files)) > 1)
     _check_out(out, is_batch, recipe)
+    if base and out.resolve() == Path(base).resolve():
+        raise InputError(f"--out {out}: this would replace the base. Give another name.")
     if is_batch:
-        chosen = read_recipe(recipe)
+        chosen = fitting.with_base(read_recipe(recipe), base)
         jobs = [(figures, chosen) for figures in fitting.gather(files, names)]
         with workers_for(threads, scheduler) as workers, progress_bar("Fitting") as progress:
             fits = fitting.calibrate_many(jobs, out, workers, progress, draws=True)
@@ -61,6 +69,7 @@ def calibrate(
             files,
             population=names[0] if names else None,
             recipe=recipe,
+            base=base,
             threads=threads,
             scheduler=scheduler,
             progress=progress,

@@ -27,7 +27,9 @@ def lacks_abortion_figure(scenario: Scenario, varied: Collection[str] = ()) -> b
     targets, fixed, given = (scenario.fit.get(part) for part in ("targets", "fixed", "given"))
     if not isinstance(targets, list) or not targets:
         return False
-    if any(isinstance(row, Mapping) and row.get("indicator") in ABORTION for row in targets):
+    inherited = scenario.fit.get("borrowed")  # a region's, from its country
+    rows = [*targets, *(inherited if isinstance(inherited, list) else ())]
+    if any(isinstance(row, Mapping) and row.get("indicator") in ABORTION for row in rows):
         return False
     if isinstance(fixed, Mapping) and "abortion_unwanted" in fixed:
         return False

@@ -1,6 +1,7 @@
 """The populations that ship with the package, and the names by which they are found."""
 
 import csv
+import json
 import re
 import unicodedata
 from collections.abc import Mapping
@@ -16,8 +17,8 @@ FOLDER = Path(__file__).parents[1] / "populations"
 DEFAULTS = FOLDER / "shared" / "defaults.toml"
 FIRST_DEFAULTS = FOLDER / "shared" / "defaults-1.toml"
 RECORDS = FOLDER / "records"
-GROUPS = FOLDER / "groups"
 DRAWS = FOLDER / "draws"
+GROUPS = FOLDER / "shared" / "groups.parquet"  # written by calibration/ship_groups.py
 _SMALL_WORDS = ("the", "and", "of")
 
 
@@ -76,6 +77,22 @@ def shipped_draws(name: str) -> dict[str, Any]:
         for part, column, values in pl.read_parquet(path.read_bytes()).rows():
             parts.setdefault(part, {})[column] = values
     return {"draws": parts} if parts else {}
+
+
+@cache
+def _shipped_groups() -> dict[str, list[str]]:
+    rows = (
+        pl.read_parquet(GROUPS.read_bytes()).select("name", "layer", "record").rows()
+        if GROUPS.exists()
+        else []
+    )
+    return {name: texts for name, *texts in rows}
+
+
+def shipped_groups(name: str) -> tuple[dict[str, Any], list[dict[str, Any]]] | None:
+    """A shipped population's groups layer, and the figures that it was fitted to."""
+    texts = _shipped_groups().get(name)
+    return (json.loads(texts[0]), json.loads(texts[1])) if texts else None
 
 
 def warn_of_caveats(name: str, fit: Mapping[str, Any]) -> None:

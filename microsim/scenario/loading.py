@@ -11,9 +11,9 @@ from microsim.files.toml import read_toml
 from microsim.limits import MAX_BASE_DEPTH
 from microsim.scenario.catalogue import (
     FOLDER,
-    GROUPS,
     find_shipped,
     shipped_draws,
+    shipped_groups,
     shipped_names,
     shipped_record,
     warn_of_caveats,
@@ -126,8 +126,8 @@ def _from_name(name: str, folder: Path, chain: tuple[Path, ...], population: Pat
     if path is local and chain[-1].parent != FOLDER.resolve():
         return _from_document(document, str(path), path.parent, chain, population)
     scenario = _from_document(document, path.stem, path.parent, chain, population)
-    if (groups := GROUPS / path.name).exists():
-        scenario = replace(scenario, splits=read_splits(read_toml(groups)["layers"]["groups"]))
+    if groups := shipped_groups(path.stem):
+        scenario = replace(scenario, splits=read_splits(groups[0]), fit={**scenario.fit, "groups": groups[1]})
     if tables := shipped_record(path.stem):
         started_from = values_of(_from_name(document["base"], path.parent, chain))
         record = {**scenario.fit, **tables, "defaults": started_from, **shipped_draws(path.stem)}

@@ -8,6 +8,7 @@ from dataclasses import replace
 from microsim.calibration.behaviour import defaults
 from microsim.calibration.context import CONTEXT, MORTALITY_RATIO
 from microsim.calibration.equations import SYMBOLS, SYNONYMS
+from microsim.calibration.groups.evidence import is_of_a_group
 from microsim.calibration.inputs.figure import Figure
 from microsim.calibration.inputs.layouts import Entry
 from microsim.calibration.inputs.published import published
@@ -42,6 +43,9 @@ def read_figures_of(entries: Iterable[Entry]) -> tuple[list[Figure], list[Figure
     for figure in used:
         if figure.indicator in TOLERANCES:
             _check_unit(figure, may_be_tiny=(figure.indicator, figure.group) in low)
+    for figure in aside:
+        if figure.indicator in TOLERANCES and is_of_a_group(figure):
+            _check_unit(figure, may_be_tiny=True)
     return used, aside
 
 

@@ -5,7 +5,13 @@ from collections.abc import Iterator
 from microsim.calibration.fit import Fit
 from microsim.files.text import FilePath
 from microsim.report.fits.fit_figures import by_age_figure, errors_figure, parameters_figure
-from microsim.report.fits.fit_tables import borrowed_table, readable_checks, readable_targets, series_table
+from microsim.report.fits.fit_tables import (
+    borrowed_table,
+    groups_table,
+    readable_checks,
+    readable_targets,
+    series_table,
+)
 from microsim.report.fits.series import series_of
 from microsim.report.fits.series_figures import birth_rates, through_the_data
 from microsim.report.page import Block, BulletList, Figure, Gallery, Heading, Paragraph, Table, write_page
@@ -55,6 +61,9 @@ def _blocks(fit: Fit) -> Iterator[Block]:
         yield BulletList([*fit.warnings, *fit.notes])
     yield from _through_time(fit)
     yield from _targets(fit)
+    for table in groups_table(fit):
+        yield Heading("Groups")
+        yield Table(table.frame, table.title)
     yield Heading("Checks")
     yield Paragraph(
         "Each figure has an assumed plausible range. For failure it is 15% either side of the input."

@@ -6,6 +6,7 @@ import polars as pl
 
 from microsim.calibration.fit import Fit
 from microsim.calibration.quality import root_mean_square
+from microsim.calibration.reference import BORROWED
 from microsim.report.fits.series import series_of
 from microsim.report.table import Cell, Number, Titled, titled
 from microsim.report.words import label, three_digits
@@ -56,6 +57,16 @@ def series_table(fit: Fit) -> list[Titled]:
     )
 
 
+def groups_table(fit: Fit) -> list[Titled]:
+    rows: list[list[Cell]] = []
+    for row in fit.groups.iter_rows(named=True):
+        numbers = [Number(row[part], label(row["indicator"]).decimals or 0) for part in ("target", "value")]
+        verdict = BORROWED if row["source"] == BORROWED else "missed" if row["missed"] else "met"
+        rows.append([row["indicator"], row["group"], str(row["year"] or ""), *numbers, verdict])
+    title = "Groups: their differences are fitted, and their level is that of the whole"
+    return titled(title, ["indicator", "group", "year", "given", "simulated", "verdict"], rows)
+
+
 def borrowed_table(fit: Fit) -> list[Titled]:
     rows: list[list[Cell]] = []
     for row in fit.record.get("borrowed", ()):
@@ -64,5 +75,8 @@ def borrowed_table(fit: Fit) -> list[Titled]:
             Number(row[part], decimals) if part in row else None for part in ("target", "value", "tolerance")
         ]
         rows.append([row["indicator"], row["group"], *numbers])
+    if base := fit.record.get("base"):
+        title = f"No figure was given for these. They follow from the fit of {base} and from what was moved"
+        return titled(title, ["indicator", "group", "simulated"], ([*row[:2], row[3]] for row in rows))
     title = "Borrowed from other countries: predictions, where this population has no figure"
     return titled(title, ["indicator", "group", "predicted", "simulated", "tolerance"], rows)

@@ -2,7 +2,13 @@
 
 from microsim.calibration.fit import Fit
 from microsim.report.display import printable
-from microsim.report.fits.fit_tables import borrowed_table, readable_checks, readable_targets, series_table
+from microsim.report.fits.fit_tables import (
+    borrowed_table,
+    groups_table,
+    readable_checks,
+    readable_targets,
+    series_table,
+)
 from microsim.report.terminal import Format, print_frame, print_tables
 
 
@@ -17,7 +23,7 @@ def print_fit(fit: Fit, format: Format, notes: list[str]) -> None:
     print_frame(readable_checks(fit), format, "Checks against plausible ranges")
     print()
     print_frame(readable_targets(fit), format, "Targets, against a simulation on fresh random numbers")
-    print_tables([*borrowed_table(fit), *series_table(fit)])
+    print_tables([*borrowed_table(fit), *series_table(fit), *groups_table(fit)])
     print()
     for note in notes:
         print(printable(note))

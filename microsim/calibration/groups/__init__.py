@@ -1,0 +1,1 @@
+"""Fit how urban and rural women, and the quintiles of wealth, differ from their whole population."""

@@ -1,0 +1,90 @@
+"""The country's trend, moved by the same amount in every year so that it passes through the region's figures."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from microsim.calibration.behaviour import rounded
+from microsim.calibration.groups.trial import Trial
+from microsim.calibration.levers import COVARIANCE, LEVERS, SIZES, scaled, shifts_of, steepness, step
+from microsim.calibration.problem import simulate_whole
+from microsim.calibration.region.mix import mending, mix_of, wanted_mix
+from microsim.calibration.region.search import tightened
+from microsim.calibration.targets import Target, measure_each
+from microsim.engine import Workers
+from microsim.measures.totals import Totals
+from microsim.scenario import Scenario
+from microsim.scenario.rates import YearPath
+from microsim.scenario.trend import raised, written_as
+
+_AROUND = 2  # years on either side, which are pooled since one year alone is noisy
+_STEPS = ((25_000, 1.0), (40_000, 1.0), (60_000, 0.9), (110_000, 0.7))  # women, and the part that is taken
+_CHECK_WOMEN = 110_000
+_DAMPING = 0.003
+_STILL = ("traditional", "abortion", "single_use")
+
+
+def _around(scenario: Scenario, year: int, women: int, seed: int, workers: Workers) -> Totals:
+    settings = {path: own for path, own in scenario.settings.items() if path != "population.year"}
+    settings |= {"years": (year - _AROUND, year + _AROUND), "women": women, "seed": seed}
+    return simulate_whole(replace(scenario, settings=settings), workers)[0]
+
+
+def _moved(scenario: Scenario, year: int, shifts: dict[str, float]) -> Scenario:
+    trend = scenario.trend
+    assert trend
+    paths: dict[str, Any] = {
+        key: raised(trend.shifts.get(key, YearPath((year,), (0.0,))), round(own, 3))
+        for key, own in shifts.items()
+        if own and not written_as(key, trend.replaced)
+    }
+    return replace(scenario, trend=replace(trend, shifts={**trend.shifts, **paths}))
+
+
+def through_the_figures(
+    region: Scenario, country: Scenario, targets: Sequence[Target], year: int, seed: int, workers: Workers
+) -> tuple[Scenario, list[dict[str, Any]]]:
+    """The region with its trend moved, and the record's dated rows. Real women of a year have lived through others."""
+    in_the_country = _around(country, year, 30_000, seed, workers)
+    mix, aims = mix_of(in_the_country), [own for own in targets if own.indicator != "method_mix"]
+    periods = measure_each(in_the_country, [(own.indicator, own.group) for own in aims])
+    aims = [own for own, values in zip(aims, periods, strict=True) if values.shape[1] > 1]
+    kinds, values, of_methods = (
+        tuple((own.indicator, own.group) for own in aims),
+        0 * SIZES,
+        dict.fromkeys(mix, 0.0),
+    )
+    allowed = np.array([own.tolerance / steepness(own.indicator, own.value) for own in tightened(aims)])
+    slopes = np.zeros((0, len(SIZES)))
+    if aims:
+        halves = Trial(region, "residence", np.full(2, 0.5), kinds)
+        slopes = halves.slopes(np.zeros((2, len(SIZES))), 5000, seed + 1).mean(axis=1) / allowed[:, None]
+        slopes *= [name not in _STILL for name in LEVERS]
+    moved = region
+    for number, (women, gain) in enumerate(_STEPS):
+        totals = _around(moved, year, women, seed + 2 + number, workers)
+        found = zip(aims, measure_each(totals, kinds), strict=True)
+        misses = np.nan_to_num(
+            [scaled(own.indicator, own.value) - scaled(own.indicator, got[0, -1]) for own, got in found]
+        )
+        values = values + gain * (
+            step(slopes, misses / allowed, COVARIANCE, values, SIZES, _DAMPING) - values
+        )
+        mended = mending(wanted_mix(mix, targets, totals), totals)
+        of_methods = {name: shift + gain * mended[name] for name, shift in of_methods.items()}
+        weights = {f"contraception.mix.{name}": shift for name, shift in of_methods.items()}
+        moved = _moved(region, year, shifts_of(values) | weights)
+    fresh = measure_each(_around(moved, year, _CHECK_WOMEN, seed - 1, workers), kinds)
+    return moved, [
+        {
+            "indicator": own.indicator,
+            "group": own.group.label,
+            "year": year,
+            **({"value": rounded(float(got[0, -1]))} if np.isfinite(got[0, -1]) else {}),
+            "target": own.value,
+            "tolerance": own.tolerance,
+        }
+        for own, got in zip(aims, fresh, strict=True)
+    ]

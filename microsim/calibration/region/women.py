@@ -1,0 +1,43 @@
+"""A region's women: its own number, with the country's ages and growth where it has none of its own."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from microsim.calibration.behaviour import rounded
+from microsim.engine import ADULT_AGE, END_AGE
+from microsim.measures.real_women import real_women
+from microsim.scenario import Scenario
+from microsim.scenario.rates import AgeTable, Floats, YearPath
+from microsim.scenario.trend import WOMEN
+
+NOMINAL = AgeTable(((ADULT_AGE, END_AGE - 1),), (100_000.0,))
+
+
+def _times(table: AgeTable, factors: Floats) -> AgeTable:
+    bands = zip(table.bands, table.values, strict=True)
+    scaled = (count * factors[min(first, END_AGE - 1) : last + 1].mean() for (first, last), count in bands)
+    return AgeTable(table.bands, tuple(rounded(float(own), 7) for own in scaled))
+
+
+def women_of(country: Scenario, given: AgeTable, year: int | None) -> tuple[AgeTable, YearPath | None]:
+    """The table for the year of the figures, and the tables by year if the country has them."""
+    by_year = country.trend.values.get(WOMEN) if country.trend and year else None
+    dated = replace(country, settings={**country.settings, "period": year}) if by_year else country
+    if (real := real_women(dated)) is None:
+        return given, None
+    own = np.full(END_AGE, np.nan)
+    for (first, last), count in zip(given.bands, given.values, strict=True):
+        if first < END_AGE and (total := real[0, first : last + 1].sum()):
+            own[first : last + 1] = count / total
+    adults = real[0, ADULT_AGE:] * np.isfinite(own[ADULT_AGE:])
+    usual = np.nansum(own[ADULT_AGE:] * adults) / adults.sum() if adults.any() else np.nanmean(own)
+    factors = np.where(np.isfinite(own), own, usual)
+    if not by_year:
+        return _times(country.settings[WOMEN], factors), None
+    firsts = range(0, END_AGE, 5)
+    then = AgeTable(
+        tuple((age, age + 4) for age in firsts), tuple(real[0, age : age + 5].sum() for age in firsts)
+    )
+    tables = tuple(_times(table, factors) for table in by_year.values if isinstance(table, AgeTable))
+    return _times(then, factors), YearPath(by_year.years, tables)
