@@ -20,6 +20,7 @@ from microsim.report.answers import (
     table_blocks,
 )
 from microsim.report.words import method_name
+from microsim.results.groups import SPLITS
 from microsim.runs.running import Run
 from microsim.scenario import Scenario
 
@@ -53,7 +54,9 @@ class PolicyPage:
             "form": form,
             "methods": Choice("method", "Method", {name: method_name(name) for name in population.methods}),
             "groups": Choice(
-                "group", "Group", {"": "All groups"} | {name: name for name in population.groups}
+                "group",
+                "Group",
+                {"": "All groups"} | {name: name for name in SPLITS.get(question.by) or population.groups},
             ),
             "follow": (
                 Choice(FOLLOW.name, FOLLOW.label, followed),

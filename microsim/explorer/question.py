@@ -24,6 +24,9 @@ TOGETHER = "All together"
 FIRST = Number("first", "First year", date.today().year, _EARLIEST, _LATEST, if_empty="one cohort")
 LAST = Number("last", "Last year", date.today().year + 14, _EARLIEST, _LATEST, if_empty="one cohort")
 WOMEN = Number("women", "Women to simulate", 200_000, 1000, MOST_WOMEN)
+BY = Choice(
+    "by", "Divide the women", {"": "Not at all", "residence": "Urban and rural", "wealth": "By wealth"}
+)
 KIND = Choice("kind", "Kind of policy", {kind: lever.title for kind, lever in LEVERS.items()})
 START = Number("start", "Starts in", None, _EARLIEST, _LATEST, if_empty="always")
 RAMP = Number("ramp", "Years to full strength", 1, 1, 50)
@@ -96,6 +99,7 @@ class Question:
     women: int
     policies: tuple[PolicyForm, ...] = ()
     together: bool = False
+    by: str = ""
 
     @classmethod
     def read(cls, query: Query, populations: Populations) -> "Question":
@@ -108,6 +112,7 @@ class Question:
             WOMEN.read(query),
             tuple(PolicyForm.read(query, prefix) for prefix in prefixes),
             "together" in query,
+            BY.read(query),
         )
 
     def query(self) -> dict[str, str]:
@@ -116,7 +121,7 @@ class Question:
         )
         for place, policy in enumerate(self.policies, 1):
             query |= as_text(vars(policy), f"p{place}.")
-        return query | ({"together": "on"} if self.together else {})
+        return query | ({"together": "on"} if self.together else {}) | ({"by": self.by} if self.by else {})
 
     def adding(self, kind: str) -> "Question":
         _limit_policies(self.arms + 1)
@@ -154,6 +159,7 @@ class Question:
         return {
             "years": self.first and [self.first, self.last],
             "women": self.women,
+            **({"by": self.by} if self.by else {}),
             "policy": self._policy_tables(),
         }
 

@@ -49,13 +49,16 @@ def words_of(name: str) -> set[str]:
     return set(re.split(r"[_-]", name.lower()))
 
 
-def stratify(groups: list[str]) -> Strata:
-    """Groups are the regions, unless they are just urban and rural. A name with either word fixes residence."""
+def stratify(groups: list[str], in_towns: Floats = _URBAN) -> Strata:
+    """Groups are the regions, unless they are just urban and rural. A name with either word fixes residence.
+
+    Otherwise `in_towns` is the share that is urban in each kind of place.
+    """
     as_regions = not set(groups) <= {"urban", "rural"}
     rows = []
     for group, name in enumerate(groups or [""]):
         stated = {"urban", "rural"} & words_of(name)
-        residences = {"urban" in stated: np.ones(KINDS)} if stated else {True: _URBAN, False: 1 - _URBAN}
+        residences = {"urban" in stated: np.ones(KINDS)} if stated else {True: in_towns, False: 1 - in_towns}
         for region, share in [(group, 1.0)] if as_regions else enumerate(_REGION):
             rows += [(region, not urban, group, share * part / KINDS) for urban, part in residences.items()]
     region_of, rural, group_of, kinds = map(

@@ -17,6 +17,7 @@ from microsim.engine import (
 )
 from microsim.errors import InputError
 from microsim.synthetic.places import KINDS, Strata, kind_of_place
+from microsim.synthetic.quintiles import Quintiles
 from microsim.synthetic.records import RESPONDENT, place_within
 from microsim.synthetic.standing import add_standing, wealth_ranks
 
@@ -47,6 +48,7 @@ class Population:
     fieldwork: Integers  # the months of interview
     dated: bool
     girls_at_birth: float
+    quintiles: Quintiles | None = None  # where they are the groups, and share their strata
 
     def with_seed(self, seed: int) -> "Population":
         schedule = self.tables.schedule.copy()
@@ -59,6 +61,8 @@ class Population:
     @property
     def shares(self) -> Floats:
         """Of all women, by (stratum, kind of place)."""
+        if self.quintiles:
+            return self.strata.kinds
         return self.strata.kinds * self.ages.sum(axis=1)[self.strata.group, None]
 
     @property
@@ -81,13 +85,18 @@ class Population:
         women = np.zeros(len(stratum), RESPONDENT)
         women["stratum"], women["interview"] = stratum, interview
         women["group"], women["urban"] = self.strata.group[stratum], self.strata.urban[stratum]
+        alike = kind  # the kind of place by which her lifelong draws are chosen
+        if self.quintiles:
+            women["group"], rank = self.quintiles.draw(stratum, kind, random)
+            alike = (rank * KINDS).astype(np.int64)
         for group, ages in enumerate(self.ages):
             if len(seats := np.flatnonzero(women["group"] == group)):
                 months = choose(np.repeat(ages, 12), random.random(len(seats)))
                 women["born"][seats] = interview[seats] - ADULT_MONTH - months
-                women[seats] = self._fill(women[seats], kind[seats], batch << 40 | group << 35, random)
+                women[seats] = self._fill(women[seats], alike[seats], batch << 40 | group << 35, random)
         random = self.random(Stream.STANDING, batch)
-        rank = wealth_ranks(self.strata, self.shares, stratum, kind, random)
+        if not self.quintiles:
+            rank = wealth_ranks(self.strata, self.shares, stratum, kind, random)
         add_standing(women, kind, rank, self.groups, self.schooling, random)
         return women
 

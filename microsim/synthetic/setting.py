@@ -19,6 +19,7 @@ from microsim.scenario.trend import WOMEN
 from microsim.synthetic.design import EARLIEST_YEAR, Design
 from microsim.synthetic.places import stratify
 from microsim.synthetic.population import FIXED_SEED, Population
+from microsim.synthetic.quintiles import arrange_quintiles
 
 _USUAL_YEAR = 2020
 _STRUCTURE_WOMEN = 100_000  # simulated to find the ages, where no table gives them
@@ -28,6 +29,7 @@ def find_population(scenario: Scenario, design: Design, workers: Workers) -> Pop
     names = [BASELINE, *(policy.name for policy in scenario.policies)]
     if design.arm not in names:
         raise InputError(f"{scenario.name} has no arm '{design.arm}'. {suggestion(str(design.arm), names)}")
+    scenario = _divided(scenario)
     year, arms = _survey_year(scenario, design), {}
     if design.arm != BASELINE:
         alone = replace(scenario, policies=(scenario.policies[names.index(design.arm) - 1],))
@@ -42,10 +44,11 @@ def find_population(scenario: Scenario, design: Design, workers: Workers) -> Pop
     if not ages.any():
         raise InputError(f"{scenario.name} has no women aged 15-49 in {year}. Check population.women.")
     months = design.fieldwork_months
+    quintiles = arrange_quintiles(counted, year) if scenario.split and scenario["by"] == "wealth" else None
     return Population(
         tables=build_tables(lived, arms.get(design.arm, ())),
         groups=list(scenario.groups),
-        strata=stratify(list(scenario.groups)),
+        strata=quintiles.strata if quintiles else stratify(list(scenario.groups)),
         ages=ages / ages.sum(),
         clustering=design.clustering,
         schooling=design.schooling,
@@ -53,7 +56,15 @@ def find_population(scenario: Scenario, design: Design, workers: Workers) -> Pop
         fieldwork=century_month(year, 1 + (12 - months) // 2) + np.arange(months),
         dated=lived.years is not None,
         girls_at_birth=scenario.settings["population.girls_at_birth"],
+        quintiles=quintiles,
     )
+
+
+def _divided(scenario: Scenario) -> Scenario:
+    """A survey uses the groups layer unless the scenario has a `by`, or groups of its own."""
+    if scenario.groups or "by" in scenario.settings or not scenario.splits:
+        return scenario
+    return scenario.change(by="wealth" if "wealth" in scenario.splits else "residence")
 
 
 def _trend_without_years(scenario: Scenario) -> Trend | None:

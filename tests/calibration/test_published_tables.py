@@ -92,10 +92,10 @@ def test_ages_outside_15_to_49_are_set_aside(table):
     assert values(path) == {"asfr 20-24": 200}
 
 
-def test_parts_of_a_population_are_set_aside(table):
+def test_parts_of_a_population_do_not_pass_for_the_whole(table):
     path = CASES / "urban-rural-rows.csv"
     assert values(path) == {"tfr": 4.1, "cpr": 32}
-    assert "tfr for urban, rural; cpr for urban, rural" in gather(path)[0].notes[0]
+    assert [own.values["urban"] for own in gather(path)[0].groups["residence"].contrasts] == [3.1, 41]
     rows = ["tfr,Total,4", "tfr,Poorest,6", "tfr,No education,6", "cpr,Urban/married,40", "women,urban,9"]
     (figures,) = gather(table(*rows, "births,,90000", "failure_12m,other_modern/lam,2"))
     assert ([target.label for target in figures.targets], figures.given) == (["tfr"], {})

@@ -43,9 +43,9 @@ def read_figures_of(entries: Iterable[Entry]) -> tuple[list[Figure], list[Figure
     for figure in used:
         if figure.indicator in TOLERANCES:
             _check_unit(figure, may_be_tiny=(figure.indicator, figure.group) in low)
-    for figure in aside:
-        if figure.indicator in TOLERANCES and is_of_a_group(figure):
-            _check_unit(figure, may_be_tiny=True)
+    parts = [own for own in aside if own.indicator in TOLERANCES and is_of_a_group(own)]
+    for figure in parts:  # one group may truly be below 1, where another is not
+        _check_unit(figure, may_be_tiny=any(own.indicator == figure.indicator and own.value > 1 for own in parts))
     return used, aside
 
 

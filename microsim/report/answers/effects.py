@@ -15,6 +15,7 @@ from microsim.report.page import (
 )
 from microsim.report.runs import sentences, tables
 from microsim.report.runs.figures import PLOTS, figure_names, plot
+from microsim.report.runs.groups import gap_sentence
 from microsim.report.runs.results import Results
 from microsim.report.table import titled
 from microsim.report.words import decimals_for, label, with_error
@@ -102,6 +103,8 @@ def figure_blocks(run: Run) -> Iterator[Block]:
     trends = _gallery(results, _TRENDS)
     yield Heading("Year by year" if trends.figures else "By age")
     yield trends if trends.figures else _gallery(results, ("fertility-by-age", "use-by-age"))
+    if (by_group := _gallery(results, ("use-by-group", "unintended-by-group"))).figures:
+        yield by_group
     yield Paragraph(sentences.about_bands(results), note=True)
 
 
@@ -116,8 +119,10 @@ def _who_gains(results: Results) -> Iterator[Block]:
             ("unintended_pregnancy_rate", "Unintended pregnancies per 1,000"),
         ):
             columns[heading] = _differences(results, indicator, year, ((arm, group) for group in groups))
+        if sentence := gap_sentence(results, arm):
+            yield Paragraph(f"{arm}: {sentence}")
         yield from _table(f"{arm}: change from the baseline{results.period(year)}", columns)
-    alone = (
-        "" if results.scenario.groups else " This population has no groups, such as urban and rural women."
-    )
-    yield Paragraph(_about_errors(results) + alone, note=True)
+    alone = " This population has no groups, such as urban and rural women."
+    if results.scenario.splits:
+        alone = " Divide the women to see the effect by residence or wealth."
+    yield Paragraph(_about_errors(results) + alone * (not results.scenario.groups), note=True)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from microsim.measures.impact import COST_PER_AVERTED
 from microsim.policies.comparisons import STATIC_PREGNANCY_RATE
 from microsim.policies.costs import COSTED
+from microsim.report.runs.groups import about_groups
 from microsim.report.runs.results import Results
 from microsim.report.unknowns import NO_ABORTION_FIGURE
 from microsim.report.words import listed, method_name
@@ -108,7 +109,8 @@ def _population_year(results: Results) -> Iterator[str]:
 
 def _like_groups(results: Results) -> Iterator[str]:
     groups = results.scenario.groups
-    if len(groups) > 1 and not any(group.settings for group in groups.values()):
+    yield from about_groups(results)
+    if len(groups) > 1 and not any(group.settings or group.shifts for group in groups.values()):
         yield (
             f"The groups {listed(groups)} have no values of their own. Their women are alike, so the results say "
             "nothing of how real groups differ."

@@ -17,7 +17,7 @@ from microsim.report.page import (
     Table,
     render_page,
 )
-from microsim.report.runs import sentences, tables
+from microsim.report.runs import groups, sentences, tables
 from microsim.report.runs.assumptions import assumptions
 from microsim.report.runs.figures import MOST_POLICIES, PLOTS, choose_policies, figure_names
 from microsim.report.runs.prediction import NoPredictionError, predict
@@ -83,6 +83,17 @@ def _charts(results: Results) -> Iterator[Block]:
     )
 
 
+def _who_gains(results: Results) -> Iterator[Block]:
+    if not (names := [name for name in figure_names(results) if name.endswith("-by-group")]):
+        return
+    yield Heading("Who gains" if results.policies else "By group")
+    if said := [f"{arm}: {text}" for arm in results.policies if (text := groups.gap_sentence(results, arm))]:
+        yield BulletList(said)
+    yield _figures(results, names)
+    for arm in results.policies:
+        yield from (Table(table.frame, f"{arm}. {table.title}") for table in groups.gap_table(results, arm))
+
+
 def _baseline_in_time(results: Results) -> Iterator[Block]:
     names = figure_names(results)
     if beside := [name for name in names if name.endswith("-and-data")]:
@@ -141,7 +152,12 @@ def _numbers(results: Results) -> Iterator[Block]:
         yield from _tables(tables.main_inputs(results, arm))
     yield Heading("In numbers: the baseline" if results.policies else "In numbers")
     yield from _tables(
-        [*tables.baseline(results), *tables.reasons_for_stopping(results), *tables.lives(results)]
+        [
+            *tables.baseline(results),
+            *tables.reasons_for_stopping(results),
+            *groups.kinds_of_women(results),
+            *tables.lives(results),
+        ]
     )
 
 
@@ -188,7 +204,16 @@ def _closed_form(results: Results) -> Iterator[Block]:
 
 def report_page(run: Run) -> str:
     results = Results(run)
-    sections = (_findings, _charts, _baseline_in_time, _lives, _numbers, _closed_form, assumptions)
+    sections = (
+        _findings,
+        _who_gains,
+        _charts,
+        _baseline_in_time,
+        _lives,
+        _numbers,
+        _closed_form,
+        assumptions,
+    )
     blocks = [block for section in sections for block in section(results)]
     return render_page(
         run.scenario.title, f"{sentences.origin(results)} {sentences.extent(results)}.", blocks

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from microsim.measures.impact import AVERTED, COST_PER_AVERTED
 from microsim.report.estimate import Estimate
+from microsim.report.runs.groups import gap_table
 from microsim.report.runs.results import Results
 from microsim.report.table import Cell, Number, Titled, estimated, span, titled
 from microsim.report.words import decimals_for, label, method_name, three_digits
@@ -343,7 +344,16 @@ def _by_group(results: Results, arm: str) -> list[Titled]:
     year = results.year_of_effect([arm])
     wanted = [
         (f"{group}: {label(indicator)}", indicator, group)
+        for indicator in ("mcpr", "unmet_need", "unintended_pregnancy_rate", "tfr", "tar")
         for group in results.scenario.groups
-        for indicator in ("tfr", "tar", "mcpr")
     ]
-    return _differences(results, arm, f"By group{results.period(year)}", year, wanted)
+    counted = [
+        (f"{group}: {name_of(results, indicator)}", indicator, group)
+        for indicator in ("unintended_pregnancies", "births")
+        for group in (results.scenario.groups if results.has_counts else ())
+    ]
+    return [
+        *_differences(results, arm, f"By group{results.period(year)}", year, wanted),
+        *_differences(results, arm, f"Numbers by group{results.counted_over}", None, counted),
+        *gap_table(results, arm),
+    ]

@@ -18,6 +18,7 @@ from microsim.results import BASELINE
 from microsim.runs.running import Run, changes_of
 
 MOST_POLICIES = 6  # in one figure, where more could not be told apart
+_MOST_GROUPS = 12
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,14 @@ class Plot:
 def _by_age(indicator: str, shows: str) -> Plot:
     return Plot(
         partial(lines.by_age, indicator), f"{shows} by age", lambda results: indicator not in results.withheld
+    )
+
+
+def _by_group(indicator: str, shows: str) -> Plot:
+    return Plot(
+        partial(bars.by_group, indicator),
+        f"{shows} by group",
+        lambda results: 1 < len(results.scenario.groups) <= _MOST_GROUPS,
     )
 
 
@@ -60,6 +69,8 @@ PLOTS = {
     "unintended-by-age": _by_age("unintended_pregnancy_rate", "Unintended pregnancies"),
     "abortion-by-age": _by_age("abortion_rate", "Abortions"),
     "use-by-age": _by_age("mcpr", "Use of modern methods"),
+    "use-by-group": _by_group("mcpr", "Use of modern methods"),
+    "unintended-by-group": _by_group("unintended_pregnancy_rate", "Unintended pregnancies"),
     "fertility-trend": _trend("tfr", "The total fertility rate"),
     "unintended-trend": _trend("unintended_pregnancy_rate", "Unintended pregnancies"),
     "abortion-trend": _trend("abortion_rate", "Abortions"),

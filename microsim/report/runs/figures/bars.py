@@ -65,6 +65,22 @@ def effects(results: Results, policies: Sequence[str]) -> Figure:
     )
 
 
+def by_group(indicator: str, results: Results, policies: Sequence[str]) -> Figure:
+    year, groups = results.year_of_effect(policies), list(results.scenario.groups)
+
+    def level(group: str, arm: str) -> tuple[float, float]:
+        found = results.level(indicator, group, arm, year)
+        return (found.value, found.se or 0) if found else (0, 0)
+
+    return _clustered(
+        f"{label(indicator).name}, by group",
+        f"{label(indicator).unit}{results.period(year)}",
+        [short(group, 22) for group in groups],
+        policies,
+        {arm: [level(group, arm) for group in groups] for arm in (BASELINE, *policies)},
+    )
+
+
 def method_mix(results: Results, policies: Sequence[str]) -> Figure:
     arms, year = [BASELINE, *policies], results.year_of_effect(policies)
     methods = results.methods(arms, year)

@@ -1,0 +1,98 @@
+"""A made-up county of Kenya, fitted from four rows and two on its towns, and then run on other random numbers."""
+
+import pytest
+from typer.testing import CliRunner
+
+import microsim
+from microsim import InputError
+from microsim.calibration import jobs
+from microsim.calibration.region.women import women_of
+from microsim.cli.main import app
+from microsim.report.unknowns import lacks_abortion_figure
+from microsim.scenario.rates import AgeTable
+
+GIVEN = {("tfr", "all"): 4.6, ("mcpr", "in_union"): 38, ("unmet_need", "in_union"): 24, ("women", "15-49"): 300_000}
+TOWNS = {("tfr", "urban"): 3.7, ("tfr", "rural"): 4.8, ("urban_pct", "all"): 20}
+pytestmark = pytest.mark.filterwarnings("ignore:Checks not met")
+
+
+@pytest.fixture(scope="module")
+def fit(tmp_path_factory):
+    path = tmp_path_factory.mktemp("region") / "county.csv"
+    rows = [f"2022,{indicator},{group},{value}" for (indicator, group), value in (GIVEN | TOWNS).items()]
+    path.write_text("\n".join(["year,indicator,group,value", *rows]))
+    microsim.calibrate(path, base="kenya", threads=1).save(path.with_suffix(".toml"))
+    return microsim.Fit(microsim.load(path.with_suffix(".toml")))
+
+
+@pytest.fixture(scope="module")
+def cohort(fit):
+    return microsim.run(fit.scenario, women=30_000, threads=1)
+
+
+def test_the_county_has_its_figures_and_its_countrys_methods(cohort):
+    assert cohort.value("tfr") == pytest.approx(4.6, abs=0.08)
+    assert [cohort.value(name, "in_union") for name in ("mcpr", "unmet_need")] == pytest.approx([38, 24], abs=1.5)
+    assert cohort.value("women") == pytest.approx(300_000, rel=1e-5)
+    kenya = microsim.run("kenya", women=10_000, threads=1)
+    for method in kenya.scenario.methods:
+        assert cohort.value("method_mix", method) == pytest.approx(kenya.value("method_mix", method), abs=3)
+
+
+def test_its_trend_passes_through_them_and_goes_on_as_the_countrys(fit):
+    run = microsim.run(fit.scenario, {"years": [2020, 2024]}, women=80_000, threads=1)
+    assert run.value("tfr") == pytest.approx(4.6, abs=0.08)
+    assert run.value("mcpr", "in_union") == pytest.approx(38, abs=1.5)
+    assert run.value("women", year=2022) == pytest.approx(300_000, rel=1e-3)
+    assert 1.04 < run.value("women", year=2024) / run.value("women", year=2022) < 1.07  # Kenya's grow by 2.7% a year
+    own, kenyas = (one.trend.shifts["preferences.desired_children"].values for one in (fit.scenario, microsim.load("kenya")))
+    assert own[-1] - own[0] == pytest.approx(kenyas[-1] - kenyas[0])
+
+
+def test_what_the_figures_do_not_call_for_stays(fit):
+    kenya = microsim.load("kenya")
+    kept = [path for path in kenya.settings if path.startswith(("biology.", "abortion.", "deaths.", "costs."))]
+    assert [path for path in kept if fit.scenario[path] != kenya[path]] == []
+    assert not lacks_abortion_figure(fit.scenario)
+
+
+def test_its_towns_are_fitted_and_its_quintiles_are_the_countrys(fit, cohort):
+    for by in ("wealth", "residence"):
+        run = microsim.run(fit.scenario, {"by": by}, women=30_000, threads=1)
+        assert run.value("tfr") == pytest.approx(cohort.value("tfr"), abs=0.06)
+        assert run.value("cpr") == pytest.approx(cohort.value("cpr"), abs=1)
+    assert run.value("tfr", "rural") / run.value("tfr", "urban") == pytest.approx(4.8 / 3.7, rel=0.07)
+    assert run.value("women", "urban") == pytest.approx(60_000, rel=1e-4)
+    assert "mcpr" in fit.scenario.splits["residence"].borrowed
+    assert "those of Kenya" in fit.scenario.splits["wealth"].source
+
+
+def test_ages_that_are_given_are_kept_and_the_others_are_the_countrys():
+    country = microsim.load("textbook", {"population.women": {"0-14": 900, "15-29": 600, "30-49": 400}})
+    table, _ = women_of(country, AgeTable(((15, 29), (30, 49)), (30.0, 70.0)), None)
+    assert table.plain() == pytest.approx({"0-14": 90, "15-29": 30, "30-49": 70})
+
+
+def test_a_population_column_fits_every_region(fit, tmp_path, monkeypatch):
+    def fitted(figures, recipe):
+        assert recipe.base.title == "Kenya"
+        return microsim.Scenario(**{**vars(fit.scenario), "name": figures.name})
+
+    monkeypatch.setattr(jobs, "fit_population", fitted)
+    (tmp_path / "t.csv").write_text("population,indicator,group,value\nnorth,tfr,all,5\nsouth,tfr,all,3\n")
+    arguments = ["calibrate", str(tmp_path / "t.csv"), "--base", "kenya", "--out", str(tmp_path / "out")]
+    assert CliRunner().invoke(app, arguments).exit_code == 0
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["north.toml", "south.toml"]
+
+
+@pytest.mark.parametrize(
+    ("base", "words"),
+    [
+        ("textbook", r"has no \[fit\] table"),
+        ("kenia", "kenya"),
+        ({"base": "kenya", "groups": {"a": {"share": 0.5}, "b": {"share": 0.5}}}, r"cannot have \[groups\]"),
+    ],
+)
+def test_a_base_must_be_one_fitted_population(base, words):
+    with pytest.raises(InputError, match=words):
+        microsim.calibrate("unread.csv", base=base)
