@@ -31,7 +31,12 @@ from microsim.scenario import Scenario, load
 from microsim.scenario.catalogue import countries, shipped_groups, shipped_names
 from microsim.scenario.scenario import layers_of
 
-KINDS = (("tfr", EVERYONE), ("cpr", EVERYONE), ("mcpr", EVERYONE), ("mcpr", Group(status=IN_UNION)))
+KINDS = (
+    *((name, EVERYONE) for name in ("tfr", "cpr", "mcpr")),
+    ("mcpr", Group(status=IN_UNION)),
+    ("asfr", Group(ages=(15, 19))),
+    ("abortion_rate", EVERYONE),
+)
 WOMEN, SEED, YEARS = 40_000, 11, (2020, 2049)
 column = pl.col
 
@@ -50,6 +55,7 @@ def compare(scenario: Scenario, name: str, over_years: bool = True) -> Iterator[
         found = measure_groups(divided, KINDS)
         row = {"name": name, "by": by, "tfr": found[0, -1] - whole[0], "cpr": found[1, -1] - whole[1]}
         row["mcpr"] = found[2, -1] - whole[2]
+        row["teenage_births"], row["abortion_rate"] = found[4:, -1] - whole[4:]
         if over_years and scenario.trend:
             # Groups that are all alike are the undivided population, with the same women in the same cohorts.
             alike = {by: {part: own for part, own in divided.splits[by].plain().items() if "shares" in part}}
@@ -123,7 +129,22 @@ def main() -> None:
     else:
         rows = [row for name in names for row in _kept(name)]
         frame = pl.DataFrame(rows, infer_schema_length=None)
-        print(summary(frame, ["ratio", "gap", "tfr", "cpr", "mcpr", "tfr_years", "cpr_years"]))
+        print(
+            summary(
+                frame,
+                [
+                    "ratio",
+                    "gap",
+                    "tfr",
+                    "cpr",
+                    "mcpr",
+                    "teenage_births",
+                    "abortion_rate",
+                    "tfr_years",
+                    "cpr_years",
+                ],
+            )
+        )
 
 
 if __name__ == "__main__":

@@ -73,7 +73,14 @@ def with_base(recipe: Recipe, base: ScenarioLike | None) -> Recipe:
         raise InputError(
             f"{loaded.name}: a base cannot have [groups] of its own. Give the fitted population that it builds on."
         )
-    plain = {"policy": [], "years": None, "period": None, "by": None, "trend": True, "projection": "medium"}
+    plain: dict[str, object] = {
+        "policy": [],
+        "years": None,
+        "period": None,
+        "by": None,
+        "trend": True,
+        "projection": "medium",
+    }
     title = loaded.fit.get("population") or loaded.title
     return replace(recipe, base=loaded.change(plain, title=title))
 

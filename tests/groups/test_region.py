@@ -11,7 +11,12 @@ from microsim.cli.main import app
 from microsim.report.unknowns import lacks_abortion_figure
 from microsim.scenario.rates import AgeTable
 
-GIVEN = {("tfr", "all"): 4.6, ("mcpr", "in_union"): 38, ("unmet_need", "in_union"): 24, ("women", "15-49"): 300_000}
+GIVEN = {
+    ("tfr", "all"): 4.6,
+    ("mcpr", "in_union"): 38,
+    ("unmet_need", "in_union"): 24,
+    ("women", "15-49"): 300_000,
+}
 TOWNS = {("tfr", "urban"): 3.7, ("tfr", "rural"): 4.8, ("urban_pct", "all"): 20}
 pytestmark = pytest.mark.filterwarnings("ignore:Checks not met")
 
@@ -32,7 +37,9 @@ def cohort(fit):
 
 def test_the_county_has_its_figures_and_its_countrys_methods(cohort):
     assert cohort.value("tfr") == pytest.approx(4.6, abs=0.08)
-    assert [cohort.value(name, "in_union") for name in ("mcpr", "unmet_need")] == pytest.approx([38, 24], abs=1.5)
+    assert [cohort.value(name, "in_union") for name in ("mcpr", "unmet_need")] == pytest.approx(
+        [38, 24], abs=1.5
+    )
     assert cohort.value("women") == pytest.approx(300_000, rel=1e-5)
     kenya = microsim.run("kenya", women=10_000, threads=1)
     for method in kenya.scenario.methods:
@@ -44,14 +51,21 @@ def test_its_trend_passes_through_them_and_goes_on_as_the_countrys(fit):
     assert run.value("tfr") == pytest.approx(4.6, abs=0.08)
     assert run.value("mcpr", "in_union") == pytest.approx(38, abs=1.5)
     assert run.value("women", year=2022) == pytest.approx(300_000, rel=1e-3)
-    assert 1.04 < run.value("women", year=2024) / run.value("women", year=2022) < 1.07  # Kenya's grow by 2.7% a year
-    own, kenyas = (one.trend.shifts["preferences.desired_children"].values for one in (fit.scenario, microsim.load("kenya")))
+    assert (
+        1.04 < run.value("women", year=2024) / run.value("women", year=2022) < 1.07
+    )  # Kenya's grow by 2.7% a year
+    own, kenyas = (
+        one.trend.shifts["preferences.desired_children"].values
+        for one in (fit.scenario, microsim.load("kenya"))
+    )
     assert own[-1] - own[0] == pytest.approx(kenyas[-1] - kenyas[0])
 
 
 def test_what_the_figures_do_not_call_for_stays(fit):
     kenya = microsim.load("kenya")
-    kept = [path for path in kenya.settings if path.startswith(("biology.", "abortion.", "deaths.", "costs."))]
+    kept = [
+        path for path in kenya.settings if path.startswith(("biology.", "abortion.", "deaths.", "costs."))
+    ]
     assert [path for path in kept if fit.scenario[path] != kenya[path]] == []
     assert not lacks_abortion_figure(fit.scenario)
 
@@ -78,7 +92,7 @@ def test_a_population_column_fits_every_region(fit, tmp_path, monkeypatch):
         assert recipe.base.title == "Kenya"
         return microsim.Scenario(**{**vars(fit.scenario), "name": figures.name})
 
-    monkeypatch.setattr(jobs, "fit_population", fitted)
+    monkeypatch.setattr(jobs, "_fit_with_draws", fitted)
     (tmp_path / "t.csv").write_text("population,indicator,group,value\nnorth,tfr,all,5\nsouth,tfr,all,3\n")
     arguments = ["calibrate", str(tmp_path / "t.csv"), "--base", "kenya", "--out", str(tmp_path / "out")]
     assert CliRunner().invoke(app, arguments).exit_code == 0

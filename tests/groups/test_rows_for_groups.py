@@ -31,14 +31,28 @@ def test_the_urban_share(figures, rows, urban):
 
 
 def test_two_quintiles_will_do_and_one_is_set_against_the_whole(figures):
-    found = figures("tfr,all,4", "tfr,poorest,6", "mcpr,poorest/married,10", "mcpr,richest/married,40", "cpr,middle,9")
-    assert [own.values for own in found.groups["wealth"].contrasts] == [{"poorest": 6, "": 4}, {"poorest": 10, "richest": 40}]
+    found = figures(
+        "tfr,all,4", "tfr,poorest,6", "mcpr,poorest/married,10", "mcpr,richest/married,40", "cpr,middle,9"
+    )
+    assert [own.values for own in found.groups["wealth"].contrasts] == [
+        {"poorest": 6, "": 4},
+        {"poorest": 10, "richest": 40},
+    ]
     assert "cpr for middle" in found.notes[0]
 
 
 def test_the_latest_year_counts_and_the_share_moves(figures):
-    rows = ["2010,tfr,all,5", "2020,tfr,all,4", "2020,tfr,urban,3", "2020,tfr,rural,5", "2010,tfr,urban,4", "2010,tfr,rural,6"]
-    known = figures(*rows, "2000,urban_pct,,20", "2020,urban_pct,,50", head="year,indicator,group,value").groups["residence"]
+    rows = [
+        "2010,tfr,all,5",
+        "2020,tfr,all,4",
+        "2020,tfr,urban,3",
+        "2020,tfr,rural,5",
+        "2010,tfr,urban,4",
+        "2010,tfr,rural,6",
+    ]
+    known = figures(
+        *rows, "2000,urban_pct,,20", "2020,urban_pct,,50", head="year,indicator,group,value"
+    ).groups["residence"]
     assert [(own.year, own.values["urban"]) for own in known.contrasts] == [(2020, 3)]
     assert known.shares_by_year["rural"].plain() == {"2000": 0.8, "2020": 0.5}
 
@@ -65,7 +79,10 @@ def test_refusals(figures, rows, words):
 def test_a_survey_gives_its_groups(tmp_path):
     women = microsim.survey("kenya", women=4000, threads=1).women
     women.write_parquet(tmp_path / "s.parquet")
-    groups, estimates = gather(tmp_path / "s.parquet")[0].groups, microsim.indicators(women, indicators=["mcpr"])
+    groups, estimates = (
+        gather(tmp_path / "s.parquet")[0].groups,
+        microsim.indicators(women, indicators=["mcpr"]),
+    )
     poorest = women.filter(v190=1)["v005"].sum() / women["v005"].sum()
     assert groups["wealth"].shares["poorest"] == pytest.approx(poorest, abs=1e-4)
     for by, name in (("wealth", "poorest"), ("residence", "rural")):

@@ -17,13 +17,20 @@ KENYA = {"urban": (3.1, 56.9), "rural": (4.5, 50.9), "poorest": (6.4, 29.2), "ri
 
 @pytest.fixture(scope="module")
 def runs():
-    return {by: microsim.run("kenya", {"by": by}, women=30_000, threads=1) for by in ("none", "residence", "wealth")}
+    return {
+        by: microsim.run("kenya", {"by": by}, women=30_000, threads=1)
+        for by in ("none", "residence", "wealth")
+    }
 
 
-@pytest.mark.parametrize(("by", "worse", "better"), [("residence", "rural", "urban"), ("wealth", "poorest", "richest")])
+@pytest.mark.parametrize(
+    ("by", "worse", "better"), [("residence", "rural", "urban"), ("wealth", "poorest", "richest")]
+)
 def test_kenyas_groups_differ_as_in_its_survey_and_add_up(runs, by, worse, better):
     value = runs[by].value
-    assert value("tfr", worse) / value("tfr", better) == pytest.approx(KENYA[worse][0] / KENYA[better][0], rel=0.07)
+    assert value("tfr", worse) / value("tfr", better) == pytest.approx(
+        KENYA[worse][0] / KENYA[better][0], rel=0.07
+    )
     gap = value("mcpr", f"{better}/in_union") - value("mcpr", f"{worse}/in_union")
     assert gap == pytest.approx(KENYA[better][1] - KENYA[worse][1], abs=3)
     for indicator, most in (("tfr", 0.06), ("cpr", 1), ("mcpr", 1), ("women", 1)):
@@ -36,8 +43,12 @@ def test_groups_differ_by_behaviour_and_never_by_biology():
 
 
 def test_the_urban_share_grows():
-    first, last = microsim.load("ethiopia", {"by": "residence", "years": [1990, 2040]}).shares_in([1990, 2040])[0]
-    assert 0.1 < first < 0.16 and 0.25 < last < 0.4  # the World Bank has 13% of people in 1990, and 21% in 2019
+    first, last = microsim.load("ethiopia", {"by": "residence", "years": [1990, 2040]}).shares_in(
+        [1990, 2040]
+    )[0]
+    assert (
+        0.1 < first < 0.16 and 0.25 < last < 0.4
+    )  # the World Bank has 13% of people in 1990, and 21% in 2019
 
 
 def test_the_output_says_what_is_borrowed(runs):
@@ -62,17 +73,23 @@ def test_borrowing_beats_assuming_no_difference():
 @pytest.fixture(scope="module")
 def for_the_poorest():
     policy = {"name": "p", "groups": "poorest", "meet_unmet_need": 0.8, "start": 2026}
-    return microsim.run("kenya", {"by": "wealth", "years": [2025, 2028], "policy": [policy]}, women=10_000, threads=1)
+    return microsim.run(
+        "kenya", {"by": "wealth", "years": [2025, 2028], "policy": [policy]}, women=10_000, threads=1
+    )
 
 
 def test_a_policy_for_the_poorest_leaves_the_others_identical(for_the_poorest):
-    rows = for_the_poorest.table.filter(pl.col("group").str.contains("^(poorer|middle|richer|richest)"), arm="p")
+    rows = for_the_poorest.table.filter(
+        pl.col("group").str.contains("^(poorer|middle|richer|richest)"), arm="p"
+    )
     assert rows.height > 5000 and rows["difference"].abs().max() == 0
     assert for_the_poorest.row("mcpr", "poorest", arm="p", year=2025)["difference"] == 0
 
 
 def test_the_gap_is_that_of_the_table(for_the_poorest):
-    rich, poor = (for_the_poorest.row("mcpr", f"{name}/in_union", arm="p", year=2028) for name in ("richest", "poorest"))
+    rich, poor = (
+        for_the_poorest.row("mcpr", f"{name}/in_union", arm="p", year=2028) for name in ("richest", "poorest")
+    )
     gap = groups.gap(Results(for_the_poorest), "p", "mcpr", "/in_union")
     assert gap.with_policy == pytest.approx(rich["value"] - poor["value"])
     assert (gap.change.value, gap.change.se) == pytest.approx((-poor["difference"], poor["difference_se"]))
@@ -95,4 +112,9 @@ def test_a_surveys_quintiles_are_the_fitted_ones_and_share_their_clusters(runs):
     assert urban == pytest.approx(0.404, abs=0.03)  # strata fix it, apart from the clusters' sizes
     assert women["v024"].n_unique() == 4
     assert women.group_by("v001").agg(pl.col("v190").n_unique())["v190"].mean() > 2
-    assert women.select(pl.corr("v190", "v133")).item() > 0.4 > -0.4 > women.select(pl.corr("v190", "v025")).item()
+    assert (
+        women.select(pl.corr("v190", "v133")).item()
+        > 0.4
+        > -0.4
+        > women.select(pl.corr("v190", "v025")).item()
+    )

@@ -45,7 +45,9 @@ def read_figures_of(entries: Iterable[Entry]) -> tuple[list[Figure], list[Figure
             _check_unit(figure, may_be_tiny=(figure.indicator, figure.group) in low)
     parts = [own for own in aside if own.indicator in TOLERANCES and is_of_a_group(own)]
     for figure in parts:  # one group may truly be below 1, where another is not
-        _check_unit(figure, may_be_tiny=any(own.indicator == figure.indicator and own.value > 1 for own in parts))
+        _check_unit(
+            figure, may_be_tiny=any(own.indicator == figure.indicator and own.value > 1 for own in parts)
+        )
     return used, aside
 
 
