@@ -36,7 +36,12 @@ KINDS = (
     ("mcpr", Group(status=IN_UNION)),
     ("asfr", Group(ages=(15, 19))),
     ("abortion_rate", EVERYONE),
+    ("unintended_pregnancy_rate", EVERYONE),
 )
+RATES = ("teenage_births", "abortion_rate", "unintended_rate")
+# The most that dividing may move any country, and the most that the median country may miss its survey.
+LARGEST = {"tfr": 0.06, "cpr": 1, "mcpr": 1, "tfr_years": 0.06, "cpr_years": 1}
+MEDIAN = {"ratio": 7, "gap": 3}
 WOMEN, SEED, YEARS = 40_000, 11, (2020, 2049)
 column = pl.col
 
@@ -55,7 +60,7 @@ def compare(scenario: Scenario, name: str, over_years: bool = True) -> Iterator[
         found = measure_groups(divided, KINDS)
         row = {"name": name, "by": by, "tfr": found[0, -1] - whole[0], "cpr": found[1, -1] - whole[1]}
         row["mcpr"] = found[2, -1] - whole[2]
-        row["teenage_births"], row["abortion_rate"] = found[4:, -1] - whole[4:]
+        row |= dict(zip(RATES, found[4:, -1] - whole[4:], strict=True))
         if over_years and scenario.trend:
             # Groups that are all alike are the undivided population, with the same women in the same cohorts.
             alike = {by: {part: own for part, own in divided.splits[by].plain().items() if "shares" in part}}
@@ -97,6 +102,18 @@ def summary(rows: pl.DataFrame, columns: list[str]) -> str:
     return markdown(["Error", "By", "Countries", "Median", "9 in 10", "Largest", "In"], lines)
 
 
+def failures(rows: pl.DataFrame) -> Iterator[str]:
+    for row in rows.to_dicts():
+        for name, most in LARGEST.items():
+            if abs(row.get(name) or 0) > most:
+                yield f"{row['name']} by {row['by']}: {name} moves by {row[name]:.3f}, over {most}."
+    for name, most in MEDIAN.items():
+        given = rows.filter(f"{name}_given") if name in rows.columns else rows.clear()
+        for (by,), own in given.partition_by("by", as_dict=True).items():
+            if own[name].abs().median() > most:
+                yield f"By {by}, the median {name} misses by over {most}."
+
+
 def borrowing() -> str:
     """The distance from the first group to the last. One guess is no difference, and one the others' median."""
     lines = []
@@ -129,22 +146,9 @@ def main() -> None:
     else:
         rows = [row for name in names for row in _kept(name)]
         frame = pl.DataFrame(rows, infer_schema_length=None)
-        print(
-            summary(
-                frame,
-                [
-                    "ratio",
-                    "gap",
-                    "tfr",
-                    "cpr",
-                    "mcpr",
-                    "teenage_births",
-                    "abortion_rate",
-                    "tfr_years",
-                    "cpr_years",
-                ],
-            )
-        )
+        print(summary(frame, [*MEDIAN, *LARGEST, *RATES]))
+        if failed := list(failures(frame)):
+            raise SystemExit("\n".join(failed))
 
 
 if __name__ == "__main__":

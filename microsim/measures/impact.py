@@ -55,8 +55,8 @@ def _replacements_per_year(totals: Totals, life: Floats) -> Floats:
 
     That is exact where the chance of stopping and the growth of use are both steady.
     """
-    everyone = totals.part_of or totals
-    turnover = np.maximum(everyone.by_method[..., STARTS] / np.maximum(everyone.use, 1e-12), 1e-12)
+    all_ages = totals.part_of or totals
+    turnover = np.maximum(all_ages.by_method[..., STARTS] / np.maximum(all_ages.use, 1e-12), 1e-12)
     return turnover / np.expm1(np.minimum(turnover * life, 100))
 
 
@@ -71,7 +71,12 @@ def _is_device(totals: Totals) -> np.ndarray:
 
 
 def _replaced(totals: Totals) -> Floats:
-    """Devices replaced at the end of their life, by (replicate, period, method)."""
+    """Devices replaced at the end of their life, by (replicate, period, method).
+
+    Each group has its own turnover, so that a policy for one group leaves the others' supplies alone.
+    """
+    if totals.groups:
+        return np.sum([_replaced(own) for own in totals.groups], axis=0)
     is_device = _is_device(totals)
     life = np.where(is_device, _given(totals, "years_per_unit"), 1)
     return totals.use * is_device * _replacements_per_year(totals, life)

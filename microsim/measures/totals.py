@@ -55,7 +55,7 @@ class Totals:
     )
     settings: Settings
     first_age: int = ADULT_AGE  # of the first band
-    part_of: "Totals | None" = None  # all groups and ages, if these are only some
+    part_of: "Totals | None" = None  # all ages, if these are only some
 
     def of_group(self, group: int, count: int = 1) -> "Totals":
         """So many groups together, from this one on."""
@@ -72,7 +72,13 @@ class Totals:
             "milestones",
         )
         own = {name: getattr(self, name)[:, :, group : group + count] for name in names}
-        return replace(self, part_of=self.part_of or self, **own)
+        return replace(self, part_of=self.part_of and self.part_of.of_group(group, count), **own)
+
+    @cached_property
+    def groups(self) -> list["Totals"]:
+        """Each by itself. Empty if there is only one."""
+        count = self.by_band_years.shape[2]
+        return [self.of_group(index) for index in range(count)] if count > 1 else []
 
     def aged(self, first: int, last: int) -> "Totals":
         """Whole five-year bands, such as 25 to 34. Only `years`, `events` and `stages` are then restricted."""

@@ -25,7 +25,7 @@ KEPT: dict[Kind, tuple[float, float]] = {
     ("mcpr", Group(status=IN_UNION)): (0.3, 0),
     ("unmet_need", EVERYONE): (0.4, 0),
     ("in_union", EVERYONE): (0.7, 0),
-    ("asfr", Group(ages=(15, 19))): (1.5, 0.025),
+    ("asfr", Group(ages=(15, 19))): (1, 0.015),
     ("abortion_rate", EVERYONE): (0.5, 0.025),
     ("unintended_pregnancy_rate", EVERYONE): (1, 0.025),
 }
