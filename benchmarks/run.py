@@ -5,7 +5,7 @@ import os
 import platform
 import sys
 
-TOPICS = ("engine", "policies", "calibration", "surveys", "validation", "explorer")
+TOPICS = ("engine", "policies", "ranges", "calibration", "surveys", "validation", "explorer")
 
 
 def main(topics: list[str]) -> None:
