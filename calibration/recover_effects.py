@@ -135,7 +135,7 @@ def summary(results: pl.DataFrame) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Test the ranges of effects on simulated countries.")
-    parser.add_argument("--countries", type=int, default=18)
+    parser.add_argument("--countries", type=int, default=30)
     FOLDER.mkdir(parents=True, exist_ok=True)
     with held_caveats():
         results = pl.concat(recovered(number) for number in range(parser.parse_args().countries))
