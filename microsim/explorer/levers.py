@@ -100,17 +100,15 @@ LEVERS = {
     ),
     "postpartum": Lever(
         "Offer methods after a birth",
-        percent(
-            "amount", "Women who start a method right after a birth, of those who want to avoid pregnancy", 50
-        ),
+        percent("amount", "Women who start a method right after a birth, of those ready to use one", 50),
         ("postpartum_family_planning",),
     ),
     "post-abortion": Lever(
         "Offer methods after an abortion",
         percent(
             "amount",
-            "Women who start a method right after an abortion, of those who want to avoid pregnancy",
-            50,
+            "Women who start a method right after an abortion, of those ready to use one",
+            100,  # in many baselines, most of them already do
         ),
         ("post_abortion_family_planning",),
     ),

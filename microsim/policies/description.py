@@ -12,9 +12,9 @@ from microsim.scenario.settings import MIXES
 _SHARES = {
     "contraception.need_met": "need is met for {} of women: they use a modern method whenever they want to avoid "
     "pregnancy and could conceive",
-    "contraception.start_after_birth": "{} of women who want to avoid pregnancy, and would ever use a method, start "
+    "contraception.start_after_birth": "{} of women who want to avoid pregnancy, and are ready to use a method, start "
     "one in the month after a delivery",
-    "contraception.start_after_abortion": "{} of women who want to avoid pregnancy, and would ever use a method, "
+    "contraception.start_after_abortion": "{} of women who want to avoid pregnancy, and are ready to use a method, "
     "start one in the month after an abortion",
     "contraception.substitution": "{} of women who find their method out of stock take another",
     "contraception.without_source": "{} of women have no source of modern methods: their supplies end at the next "

@@ -220,7 +220,7 @@ KEYS: dict[str, Key] = {
         0.0, "share of starters", "Go back to their last method, if they left it only because they had no need."
     ),
     "contraception.start_after_birth": _chance(
-        0.0, "per delivery", "Starts in the next month, if she wants to avoid pregnancy and would ever use."
+        0.0, "per delivery", "Starts in the next month, if she wants to avoid pregnancy and is ready to use a method."
     ),
     "contraception.start_after_abortion": _chance(0.0, "per abortion", "The same, after an abortion."),
     "contraception.never_use": _chance(0.0, _SHARE, "Women who never start a method.", _TIME),

@@ -45,6 +45,20 @@ def test_the_given_share_start_right_after_a_pregnancy(lever, outcome):
     assert started.height / offered == pytest.approx(0.3, abs=4 * np.sqrt(0.3 * 0.7 / offered))
 
 
+@pytest.mark.parametrize(
+    ("lever", "key"),
+    [("postpartum_family_planning", "birth"), ("post_abortion_family_planning", "abortion")],
+)
+def test_an_offer_below_the_baselines_is_warned_of(lever, key):
+    # The trend trebles the odds, from 50% to 75%.
+    path = f"contraception.start_after_{key}"
+    base = DATED | {path: 0.5, "layers": {"trend": {"shifts": {path: {"2020": 0, "2024": np.log(3)}}}}}
+    with pytest.warns(MicrosimWarning, match="lowers the share .* up to 75% already do"):
+        run_policy(base, {lever: 0.6, **RAMP}, women=50)
+    assert run_policy(base, {lever: 0.8, **RAMP}, women=50).warnings == ()
+    assert run_policy(base, {lever: 0.6, "start": 2020, "end": 2020}, women=50).warnings == ()
+
+
 def test_in_a_stock_out_users_leave_as_their_visits_fall_due():
     users = LIMITERS | {"years": [2020, 2022], "contraception": {"adoption": 1, "mix": {"injectable": 1}}}
     users |= {"biology.fecundability": 0}
@@ -136,7 +150,8 @@ def test_a_shipped_run_asks_a_question_and_survives_being_saved(path, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("path", RUNS, ids=lambda path: path.stem)
 def test_a_shipped_run_meets_its_goals_and_each_arm_has_an_effect(path):
-    run = microsim.run(path, women=40_000, threads=1)
+    # Kenya's women start soon after a birth anyway, so that effect is small and needs the file's own number of women.
+    run = microsim.run(path, women=None if path.stem == "kenya-postpartum" else 40_000, threads=1)
     assert run.warnings == ()
     for arm in run.arms[1:]:
         outcome = {"kenya-safe-abortion": "unsafe_abortions", "malawi-self-injection": "discontinuation_12m"}
