@@ -8,6 +8,7 @@ import pytest
 import microsim
 from microsim.calibration.groups.borrowing import lenders, predict
 from microsim.report.runs import groups, sentences
+from microsim.report.runs.figures import PLOTS
 from microsim.report.runs.results import Results
 from microsim.results import EVERYONE
 
@@ -96,6 +97,16 @@ def test_the_gap_is_that_of_the_table(for_the_poorest):
     assert gap.change.is_clear and gap.change.value < 0
     said = groups.gap_sentence(Results(for_the_poorest), "p")
     assert f"the poorest is {gap.without.value:.1f} points below that of the richest without" in said
+
+
+def test_the_report_draws_each_groups_level(for_the_poorest):
+    results = Results(for_the_poorest)
+    bars = PLOTS["use-by-group"].draw(results, ["p"]).axes[0].patches
+    assert [bar.get_width() for bar in bars] == [
+        for_the_poorest.value("mcpr", name, arm=arm, year=2028)
+        for arm in ("baseline", "p")
+        for name in ("poorest", "poorer", "middle", "richer", "richest")
+    ]
 
 
 def test_a_surveys_quintiles_are_the_fitted_ones_and_share_their_clusters(runs):

@@ -68,9 +68,9 @@ def effects(results: Results, policies: Sequence[str]) -> Figure:
 def by_group(indicator: str, results: Results, policies: Sequence[str]) -> Figure:
     year, groups = results.year_of_effect(policies), list(results.scenario.groups)
 
-    def level(group: str, arm: str) -> tuple[float, float]:
-        found = results.level(indicator, group, arm, year)
-        return (found.value, found.se or 0) if found else (0, 0)
+    def level(group: str, arm: str) -> tuple[float, ...]:
+        band = results.band(indicator, group, arm, year, bool(policies))
+        return results.amount(indicator, group, arm, year), *(band or _NO_BOUNDS)
 
     return _clustered(
         f"{label(indicator).name}, by group",
