@@ -1,5 +1,6 @@
 """From a scenario to tallies and histories, on threads or on Dask."""
 
+from microsim.engine.branches import Trials, simulate_together
 from microsim.engine.cluster import build, workers_for
 from microsim.engine.grid import Grid, normalised
 from microsim.engine.histories import Lives, record_lives
@@ -100,6 +101,7 @@ __all__ = [
     "Tables",
     "Tallies",
     "Threads",
+    "Trials",
     "Watched",
     "Workers",
     "build",
@@ -109,5 +111,6 @@ __all__ = [
     "plan_sample",
     "record_lives",
     "simulate",
+    "simulate_together",
     "workers_for",
 ]

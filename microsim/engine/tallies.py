@@ -40,9 +40,9 @@ class Tallies:
         return [getattr(self, field.name) for field in fields(self)]
 
 
-def no_tallies(sample: Sample, methods: int, *leading: int) -> Tallies:
-    yearly = (*leading, len(sample.shares), sample.years, END_AGE - FIRST_AGE)
-    sliced = (*leading, len(sample.shares), BANDS if sample.first_ages is None else len(sample.first_ages))
+def no_tallies(sample: Sample, methods: int) -> Tallies:
+    yearly = (len(sample.shares), sample.years, END_AGE - FIRST_AGE)
+    sliced = (len(sample.shares), BANDS if sample.first_ages is None else len(sample.first_ages))
     shapes = (
         (*yearly, layout.FIRST_STATUS + layout.SETTINGS * (Status.USING + methods)),
         (*yearly, Count.BY_METHOD + layout.PER_METHOD * methods),

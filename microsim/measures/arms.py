@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from microsim.engine import CHUNK, Progress, Threads, Workers, build_tables, plan_sample, simulate
+from microsim.engine import CHUNK, Progress, Threads, Workers, build_tables, plan_sample, simulate_together
 from microsim.measures.totals import Totals, weigh
 from microsim.measures.weights import yardstick
 from microsim.results import BASELINE
@@ -25,16 +25,20 @@ def simulate_arms(
     sample = plan_sample(scenario)
     errors = errors and bool(sample.batch_sizes().all())
     tables = {name: build_tables(scenario, changes) for name, changes in {BASELINE: (), **arms}.items()}
-    for place, (name, own) in enumerate(tables.items()):
-
-        def report(done: int, total: int, place: int = place) -> None:
-            if progress:
-                progress(place * total + done, len(tables) * total)
-
-        tallies = simulate(own, sample, workers or Threads(), report, chunk)
+    results = simulate_together(
+        list(tables.values()),
+        sample,
+        workers or Threads(),
+        progress,
+        chunk,
+        by_weight=scenario.meets_need_by_weight,
+    )
+    for name, own in tables.items():
+        tallies = next(results)
         if name == BASELINE:
             baseline = yardstick(tallies, errors)
         yield name, weigh(scenario, sample, own, tallies, baseline)
+        del tallies  # before the next arms are simulated
 
 
 def simulate_baseline(scenario: Scenario, workers: Workers | None = None, *, errors: bool = False) -> Totals:

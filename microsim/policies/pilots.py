@@ -4,7 +4,7 @@ import copy
 from dataclasses import replace
 from functools import cached_property
 
-from microsim.engine import CHUNK, Tables, Tallies, Workers, build_tables, plan_sample, simulate
+from microsim.engine import CHUNK, Trials, Workers, build_tables, plan_sample
 from microsim.measures.totals import Totals, weigh
 from microsim.measures.weights import yardstick
 from microsim.scenario import Scenario
@@ -25,9 +25,10 @@ class Pilot:
 
     def __init__(self, scenario: Scenario, workers: Workers, plain: tuple[Change, ...] = ()) -> None:
         self._plain = plain
-        self.scenario, self._sample, self._workers = scenario, plan_sample(scenario), workers
-        tables = build_tables(scenario)
-        tallies = self._simulate(tables)
+        self.scenario, self._sample = scenario, plan_sample(scenario)
+        tables, chunk = build_tables(scenario), min(CHUNK, -(-scenario.women // _LEAST_PARTS))
+        self._trials = Trials(tables, self._sample, workers, chunk, by_weight=scenario.meets_need_by_weight)
+        tallies = self._trials.baseline
         self._baseline_yardstick = yardstick(tallies, False)
         self.baseline = weigh(scenario, self._sample, tables, tallies, self._baseline_yardstick)
 
@@ -45,11 +46,7 @@ class Pilot:
 
     def arm(self, changes: tuple[Change, ...]) -> Totals:
         tables = build_tables(self.scenario, changes)
-        return weigh(self.scenario, self._sample, tables, self._simulate(tables), self._baseline_yardstick)
-
-    def _simulate(self, tables: Tables) -> Tallies:
-        chunk = min(CHUNK, -(-self.scenario.women // _LEAST_PARTS))
-        return simulate(tables, self._sample, self._workers, chunk=chunk, batches=1)
+        return weigh(self.scenario, self._sample, tables, self._trials.arm(tables), self._baseline_yardstick)
 
 
 def within_scope(totals: Totals, scenario: Scenario, scope: Scope) -> Totals:

@@ -131,8 +131,10 @@ def _read(file: h5py.File) -> Stored:
             f"{FORMAT_VERSION}. Upgrade it to open the file."
         )
     document = parse_toml(_values(file, "scenario").decode(), "its scenario")
-    # A run that was stored without this key met each goal once, and must do so again when it is repeated.
-    scenario = load_resolved({"hold_goals": False} | document, str(file.attrs["name"]))
+    # A run that was stored without these keys was made without them, and must be repeated so.
+    scenario = load_resolved(
+        {"hold_goals": False, "need_met_by_weight": False} | document, str(file.attrs["name"])
+    )
     arms = {
         name: tuple(map(_read_change, changes)) for name, changes in json.loads(_values(file, "arms")).items()
     }

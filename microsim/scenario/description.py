@@ -101,6 +101,11 @@ class Description:
         return (trend and trend.values.get(WOMEN)) or self.settings.get(WOMEN)
 
     @property
+    def meets_need_by_weight(self) -> bool:
+        """A run without real numbers of women counts each simulated woman once, and so weights none."""
+        return self.settings["need_met_by_weight"] and self.real_women is not None
+
+    @property
     def first_counted(self) -> int | None:
         """The earliest year whose real women are known. A population is projected forwards only."""
         women = self.real_women

@@ -104,6 +104,10 @@ KEYS: dict[str, Key] = {
         Form.FLAG, True, "", "A policy's goals hold in every year. If false, each is met only when its ramp ends.",
         reach=Reach.RUN,
     ),
+    "need_met_by_weight": Key(
+        Form.FLAG, True, "", "Lessens the noise of a policy that only meets need. See [performance](performance.md).",
+        reach=Reach.RUN,
+    ),
     "projection": Key(
         Form.PROJECTION, "medium", "births per woman", "The path of the TFR that the baseline follows.",
         0.3, 12, Reach.RUN,

@@ -12,6 +12,7 @@ from microsim.policies import resolve_arms
 from tests.engine.scenarios import TWO_GROUPS, eventful
 
 POLICY = {"policy": [{"name": "more", "set": {"contraception.adoption": 0.2}}]}
+NEED_MET = {"contraception.need_met": 0, "policy": [{"name": "more", "meet_unmet_need": 0.3}]}
 WOMEN = {"population.women": {"0-19": 9000, "20-49": 6000}}
 ROWS = {
     ("tfr", "all"),
@@ -29,10 +30,12 @@ ROWS = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("changes", "seeds"), [(TWO_GROUPS, 100), ({"years": [2020, 2021]}, 50)], ids=["cohort", "calendar"]
+    ("changes", "seeds"),
+    [(TWO_GROUPS, 100), ({"years": [2020, 2021]}, 50), (NEED_MET, 100)],
+    ids=["cohort", "calendar", "by-weight"],
 )
 def test_errors_of_values_and_of_differences(changes, seeds):
-    scenario, found = eventful().change(changes | POLICY | WOMEN | {"women": 3000}), []
+    scenario, found = eventful().change(POLICY | changes | WOMEN | {"women": 3000}), []
     arms = resolve_arms(scenario, Threads(1))
     for seed in range(seeds):
         baseline, policy = (
