@@ -110,6 +110,8 @@ def _bands(labels: tuple[str, ...]) -> tuple[tuple[int, int], ...]:
 
 def simulate_whole(scenario: Scenario, workers: Workers | None = None) -> tuple[Totals, Tallies]:
     """A run in one batch, which gives no standard errors and spares a small run half its time."""
+    # A fit's targets lie at all ages and in all years, and a stored fit is repeated with the women that it had.
+    scenario = replace(scenario, settings={**scenario.settings, "variance_reduction": False})
     sample, tables = plan_sample(scenario), build_tables(scenario)
     tallies = simulate(tables, sample, workers or Threads(1), chunk=_CHUNK, batches=1)
     return weigh(scenario, sample, tables, tallies, yardstick(tallies, False)), tallies

@@ -8,6 +8,7 @@ from microsim.engine.layout import (
     ADULT_AGE,
     ADULT_MONTH,
     BANDS,
+    BATCHES,
     END_AGE,
     END_MONTH,
     FIRST_AGE,
@@ -46,7 +47,7 @@ from microsim.engine.layout import (
     Stop,
 )
 from microsim.engine.pieces import CHUNK, simulate
-from microsim.engine.sample import BATCHES, Sample, plan_sample
+from microsim.engine.sample import Sample, plan_sample
 from microsim.engine.tables import Tables, build_tables
 from microsim.engine.tallies import Tallies
 from microsim.engine.woman_rates import child_deaths

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from microsim.engine.kernel.records import WOMAN
-from microsim.engine.layout import END_MONTH, FIRST_MONTH
+from microsim.engine.layout import BATCHES, END_MONTH, FIRST_MONTH
 from microsim.engine.parting import Branch, plan_branch
 from microsim.engine.pieces import CHUNK, gather, simulate
-from microsim.engine.sample import BATCHES, Sample
+from microsim.engine.sample import Sample
 from microsim.engine.tables import Tables
 from microsim.engine.tallies import Tallies, add_lives, no_tallies, spans_of
 from microsim.engine.workers import Progress, Workers
@@ -50,12 +50,8 @@ def simulate_together(
         if len(distinct) == 1:
             results = [simulate(distinct[0], sample, workers, report, chunk)]
         else:
-            shared = (
-                arms[0],
-                distinct,
-                np.min([np.asarray(branch.halts) for branch in together], axis=0),
-                None,
-            )
+            halts = np.min([np.asarray(branch.halts) for branch in together], axis=0)
+            shared = (arms[0], distinct, halts, None)
             results = gather(
                 _tally_branches, shared, sample, workers, report, min(chunk, _MOST_HALTED), BATCHES
             )
@@ -120,9 +116,13 @@ def _weighted(baseline: Tallies | None, arm: Tallies, weight: float) -> Tallies:
     if weight == 1:
         return arm
     assert baseline is not None
-    return Tallies(
-        *(usual + weight * (own - usual) for usual, own in zip(baseline.arrays(), arm.arrays(), strict=True))
-    )
+    arrays = []
+    for usual, own in zip(baseline.arrays(), arm.arrays(), strict=True):
+        moved = np.subtract(own, usual, dtype=float)
+        moved *= weight
+        moved += usual
+        arrays.append(moved)
+    return Tallies(*arrays)
 
 
 def _tally_branches(
@@ -134,7 +134,7 @@ def _tally_branches(
     index: int,
     parts: int,
 ) -> list[Tallies]:
-    blocks = sample.blocks(*sample.part(index, parts)).reshape(-1, 6)
+    blocks = sample.blocks(*sample.part(index, parts))
     if kept and index in kept and (kept[index][0] <= halts).all():
         halts, trunk, women = kept[index]
     else:

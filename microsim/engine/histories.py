@@ -10,6 +10,7 @@ from microsim.engine.tables import Tables
 from microsim.engine.tallies import LIVE_ALL, NOBODY, clean_desk, spans_of
 from microsim.scenario.rates import Integers
 
+_COLUMNS = 8
 _BUFFER = 50 * layout.LONGEST_HISTORY
 # With the axes of real ones, so that one compiled kernel serves for both.
 _NO_TALLIES = tuple(np.zeros((0,) * axes, np.int64) for axes in (4, 4, 4, 5, 5, 3, 4, 3, 4))
@@ -24,9 +25,11 @@ class Lives:
 def record_lives(tables: Tables, blocks: Integers) -> Lives:
     """Each block is (woman, 1, group, date of birth, first month seen, end), with dates from `tables.origin`.
 
+    Two more columns, as `Sample.blocks` gives them, place a woman in a stratified cohort.
+
     A life is the same whatever its end: an earlier end only cuts it short.
     """
-    blocks = np.ascontiguousarray(blocks, np.int64)
+    blocks = np.ascontiguousarray(np.pad(blocks, ((0, 0), (0, _COLUMNS - blocks.shape[1]))), np.int64)
     desk, women, spans = clean_desk(), np.zeros(len(blocks), WOMAN), spans_of(blocks, 0, layout.END_MONTH)
     desk[0]["recording"] = True
     buffer, pieces, done = np.zeros((_BUFFER, 5), np.int32), [np.zeros((0, 5), np.int32)], 0

@@ -18,6 +18,7 @@ POSTPARTUM_USE_MONTHS = 12
 MOST_BIRTHS = 100
 YOUNG_CHILDREN = 16  # more than can be born in the five years in which a child may die, and one pregnancy
 LONGEST_HISTORY = 12 * (END_MONTH - FIRST_MONTH)
+BATCHES = 32  # of independent women. Standard errors come from the spread between them
 QUANTILES = 256  # equally likely values that stand for each distribution between women
 CALENDAR_MONTHS = 12 * (MAX_YEARS + 2 * END_AGE)  # from the oldest woman's birth until the youngest is 50
 CERTAIN = 50.0  # a monthly hazard that no clock outlasts

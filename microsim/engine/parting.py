@@ -17,9 +17,8 @@ class Branch:
     """How an arm is simulated. Its tallies are the baseline's, moved by `weight` towards those under `tables`."""
 
     tables: Tables
-    halts: (
-        Integers | None
-    )  # by block: the month until which lives are the baseline's. None if nothing is shared
+    # By block: the month until which lives are the baseline's. None if nothing is shared.
+    halts: Integers | None
     weight: float = 1
 
 
@@ -64,9 +63,8 @@ def plan_branch(baseline: Tables, arm: Tables, sample: Sample, by_weight: bool) 
     reach = float(arm.rates.starting["need_met"].max())
     if by_weight and 0 < reach < 1 and not (otherwise.any() or baseline.rates.starting["need_met"].any()):
         starting = arm.rates.starting.copy()
-        starting["need_met"] = np.round(
-            starting["need_met"] / reach, 12
-        )  # so that equal ramps are seen to be
+        # Rounded, so that arms with the same ramp are seen to have the same tables.
+        starting["need_met"] = np.round(starting["need_met"] / reach, 12)
         return Branch(replace(arm, rates=arm.rates._replace(starting=starting)), halts, reach)
     return Branch(arm, halts)
 
@@ -102,11 +100,8 @@ def _cells(tables: Tables, sources: int, dates: Integers, ages: Integers) -> np.
 
 def _halts(differs: np.ndarray, dates: Integers, ages: Integers, sample: Sample) -> Integers:
     """`differs` is by (group, date, age). A pregnancy that begins before the halt must end under the same rates."""
-    blocks, months = (
-        sample.blocks(sample.firsts, sample.sizes).reshape(-1, 6),
-        np.arange(FIRST_MONTH, END_MONTH),
-    )
-    group, born, end = blocks[:, 2:3], blocks[:, 3:4], blocks[:, 5:]
+    blocks, months = sample.blocks(sample.firsts, sample.sizes), np.arange(FIRST_MONTH, END_MONTH)
+    group, born, end = blocks[:, 2:3], blocks[:, 3:4], blocks[:, 5:6]
     period, band = (
         np.searchsorted(dates, born + months, "right") - 1,
         np.searchsorted(ages, months, "right") - 1,

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from microsim.engine.sample import BATCHES, Sample
+from microsim.engine.layout import BATCHES
+from microsim.engine.sample import Sample
 from microsim.engine.tables import Tables
 from microsim.engine.tallies import Tallies, tally_part
 from microsim.engine.workers import Progress, Workers

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from microsim.engine.layout import ADULT_AGE, END_AGE, END_MONTH
+from microsim.engine.layout import ADULT_AGE, BATCHES, END_AGE, END_MONTH, FIRST_AGE
 from microsim.errors import InputError
 from microsim.scenario import Scenario
 from microsim.scenario.rates import Floats, Integers
 
-BATCHES = 32  # standard errors come from the spread between them
 _LEAST_SIMULATED = 0.2  # of the women, for a group of the layer: a small one needs results too
+_EQUAL_PART, _PRIME_UNTIL = 0.4, 40  # see `_by_need_for_them`
 MOST_GROUP_YEARS = 400  # tallies take about 1.5 MB for each group and year
 
 
@@ -28,17 +28,19 @@ class Sample:
     lead: int  # those of them that come before the run's first year, and are not reported
     # By (group, year), where the groups layer sets them. Daughters then do not stay in their mothers' groups.
     shares_by_year: Floats | None = None
+    stratified: bool = False  # whether lifelong traits are spread evenly within each batch of each cohort
 
     def blocks(self, first: Integers, count: Integers) -> Integers:
-        """The kernel's description of `count` women from number `first`, both by (group, cohort)."""
+        """The kernel's description of `count` women from number `first`, both by (group, cohort). A row for each."""
         groups = np.arange(len(self.sizes))[:, None]
         if self.first_ages is None:
-            columns = (first, count, groups, 0, 0, END_MONTH)
-            return np.stack(np.broadcast_arrays(*columns), axis=-1)
-        age = 12 * self.first_ages
-        seen_from, end = age + 12 * self.lead, np.minimum(age + 12 * self.years, END_MONTH)
-        dated = (first, count, groups, END_MONTH - age, seen_from, end)
-        return np.stack(np.broadcast_arrays(*dated), axis=-1)
+            dates: tuple[Integers | int, ...] = (0, 0, END_MONTH)
+        else:
+            age = 12 * self.first_ages
+            seen_from, end = age + 12 * self.lead, np.minimum(age + 12 * self.years, END_MONTH)
+            dates = (END_MONTH - age, seen_from, end)
+        columns = np.broadcast_arrays(first, count, groups, *dates, self.firsts, self.sizes * self.stratified)
+        return np.stack(columns, axis=-1).reshape(-1, len(columns))
 
     @property
     def firsts(self) -> Integers:
@@ -55,7 +57,7 @@ class Sample:
     def blocks_of(self, women: Integers) -> Integers:
         """One block for each of these women."""
         strata = np.searchsorted(np.cumsum(self.sizes), women, side="right")
-        blocks = self.blocks(self.firsts, self.sizes).reshape(-1, 6)[strata]
+        blocks = self.blocks(self.firsts, self.sizes)[strata]
         blocks[:, 0], blocks[:, 1] = women, 1
         return blocks
 
@@ -85,4 +87,21 @@ def plan_sample(scenario: Scenario) -> Sample:
         np.int64
     )
     sizes = 1 + np.diff(edges, prepend=0).reshape(len(shares), cohorts)
-    return Sample(sizes, shares, first_ages, years, lead, by_year if scenario.split else None)
+    stratified = first_ages is not None and scenario.reduces_variance
+    if first_ages is not None and stratified:
+        sizes = np.array([_by_need_for_them(women, first_ages, years, lead) for women in sizes.sum(axis=1)])
+    return Sample(sizes, shares, first_ages, years, lead, by_year if scenario.split else None, stratified)
+
+
+def _by_need_for_them(women: int, first_ages: Integers, years: int, lead: int) -> Integers:
+    """Women by cohort. Part are shared equally, and the rest by Neyman's rule: noise over the root of cost.
+
+    Noise is taken to grow with the years that the run reports at the ages of most pregnancies, and cost with all the
+    years simulated. The rule knows no policy, so that adding an arm changes no other.
+    """
+    mean = women // len(first_ages)
+    least = min(max(int(_EQUAL_PART * mean), BATCHES), mean)
+    prime = np.minimum(first_ages + years, _PRIME_UNTIL) - np.maximum(first_ages + lead, ADULT_AGE)
+    wanted = np.cumsum(prime.clip(0) / np.sqrt(np.minimum(first_ages + years, END_AGE) - FIRST_AGE))
+    edges = np.rint(wanted / wanted[-1] * (women - least * len(first_ages))).astype(np.int64)
+    return least + np.diff(edges, prepend=0)

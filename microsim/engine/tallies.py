@@ -86,9 +86,6 @@ def add_lives(
 
 def tally_part(tables: Tables, sample: Sample, index: int, parts: int) -> Tallies:
     """Simulate one of so many equal parts of the sample."""
-    tallies, blocks = (
-        no_tallies(sample, len(tables.methods)),
-        sample.blocks(*sample.part(index, parts)).reshape(-1, 6),
-    )
+    tallies, blocks = no_tallies(sample, len(tables.methods)), sample.blocks(*sample.part(index, parts))
     add_lives(tallies, tables, blocks, spans_of(blocks, 0, layout.END_MONTH))
     return tallies

@@ -31,7 +31,7 @@ def simulate_arms(
         workers or Threads(),
         progress,
         chunk,
-        by_weight=scenario.meets_need_by_weight,
+        by_weight=scenario.reduces_variance,
     )
     for name, own in tables.items():
         tallies = next(results)

@@ -27,7 +27,7 @@ class Pilot:
         self._plain = plain
         self.scenario, self._sample = scenario, plan_sample(scenario)
         tables, chunk = build_tables(scenario), min(CHUNK, -(-scenario.women // _LEAST_PARTS))
-        self._trials = Trials(tables, self._sample, workers, chunk, by_weight=scenario.meets_need_by_weight)
+        self._trials = Trials(tables, self._sample, workers, chunk, by_weight=scenario.reduces_variance)
         tallies = self._trials.baseline
         self._baseline_yardstick = yardstick(tallies, False)
         self.baseline = weigh(scenario, self._sample, tables, tallies, self._baseline_yardstick)

@@ -133,7 +133,7 @@ def _read(file: h5py.File) -> Stored:
     document = parse_toml(_values(file, "scenario").decode(), "its scenario")
     # A run that was stored without these keys was made without them, and must be repeated so.
     scenario = load_resolved(
-        {"hold_goals": False, "need_met_by_weight": False} | document, str(file.attrs["name"])
+        {"hold_goals": False, "variance_reduction": False} | document, str(file.attrs["name"])
     )
     arms = {
         name: tuple(map(_read_change, changes)) for name, changes in json.loads(_values(file, "arms")).items()

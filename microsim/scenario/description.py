@@ -101,9 +101,9 @@ class Description:
         return (trend and trend.values.get(WOMEN)) or self.settings.get(WOMEN)
 
     @property
-    def meets_need_by_weight(self) -> bool:
+    def reduces_variance(self) -> bool:
         """A run without real numbers of women counts each simulated woman once, and so weights none."""
-        return self.settings["need_met_by_weight"] and self.real_women is not None
+        return self.settings["variance_reduction"] and self.real_women is not None
 
     @property
     def first_counted(self) -> int | None:

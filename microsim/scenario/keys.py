@@ -104,8 +104,8 @@ KEYS: dict[str, Key] = {
         Form.FLAG, True, "", "A policy's goals hold in every year. If false, each is met only when its ramp ends.",
         reach=Reach.RUN,
     ),
-    "need_met_by_weight": Key(
-        Form.FLAG, True, "", "Lessens the noise of a policy that only meets need. See [performance](performance.md).",
+    "variance_reduction": Key(
+        Form.FLAG, True, "", "Gives the same expected results with [less noise](performance.md#less-noise).",
         reach=Reach.RUN,
     ),
     "projection": Key(

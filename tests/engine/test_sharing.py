@@ -92,7 +92,7 @@ def need_met(by_weight, **sizes):
         "set": {NEED_MET: 0.3, "contraception.need_met_mix.pill": 1},
     }
     changes = {NEED_MET: 0, "years": [2009, 2012], "population.women": {"0-49": 1e6}, "policy": [policy]}
-    return microsim.run(eventful(), changes | {"need_met_by_weight": by_weight}, threads=1, **sizes)
+    return microsim.run(eventful(), changes | {"variance_reduction": by_weight}, threads=1, **sizes)
 
 
 def test_weighting_gives_the_same_effects_with_less_noise():
@@ -109,4 +109,4 @@ def test_weighting_gives_the_same_effects_with_less_noise():
 
 def test_a_run_of_the_first_format_is_repeated_without_weights():
     stored = microsim.open_run(next((Path(__file__).parents[1] / "project" / "fixtures").glob("*1/run.h5")))
-    assert stored.scenario["need_met_by_weight"] is False
+    assert stored.scenario["variance_reduction"] is False

@@ -31,11 +31,15 @@ ROWS = {
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "seeds"),
-    [(TWO_GROUPS, 100), ({"years": [2020, 2021]}, 50), (NEED_MET, 100)],
-    ids=["cohort", "calendar", "by-weight"],
+    [
+        (TWO_GROUPS, 100),
+        ({"years": [2020, 2021]}, 50),
+        (NEED_MET | {"years": [2020, 2021], "women": 15_000}, 50),
+    ],
+    ids=["cohort", "calendar", "stratified-by-weight"],
 )
 def test_errors_of_values_and_of_differences(changes, seeds):
-    scenario, found = eventful().change(POLICY | changes | WOMEN | {"women": 3000}), []
+    scenario, found = eventful().change(POLICY | WOMEN | {"women": 3000} | changes), []
     arms = resolve_arms(scenario, Threads(1))
     for seed in range(seeds):
         baseline, policy = (

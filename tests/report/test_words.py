@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import t
 
-from microsim.engine.sample import BATCHES
+from microsim.engine import BATCHES
 from microsim.report.estimate import Estimate
 from microsim.report.words import between, decimals_for, number, spoken, spoken_between, with_error
 from microsim.results import INTERVAL_95

@@ -168,7 +168,7 @@ TESTED_APART = {"projection", "seed", "title", "description", "costs.currency", 
 TESTED_APART |= {"biology.breastfeeding", "biology.breastfeeding_spread"}  # tests/engine/test_closed_forms.py
 TESTED_APART |= {"trend", "period"}  # test_trend.py
 TESTED_APART |= {"hold_goals"}  # tests/policies
-TESTED_APART |= {"need_met_by_weight"}  # tests/engine/test_sharing.py
+TESTED_APART |= {"variance_reduction"}  # tests/engine/test_sharing.py
 TESTED_APART |= {"by"}  # tests/groups
 
 

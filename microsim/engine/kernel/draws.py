@@ -8,7 +8,7 @@ import numpy as np
 
 from microsim.engine.kernel.compiler import step
 from microsim.engine.kernel.records import Woman
-from microsim.engine.layout import QUANTILES
+from microsim.engine.layout import BATCHES, QUANTILES
 
 
 class Purpose(IntEnum):
@@ -72,6 +72,25 @@ _BITS = 40  # few enough that adding a draw to a number of months never rounds u
 _LOG_2, _INVERSES = math.log(2), 1 / (1 + (np.arange(256) + 0.5) / 256)
 _LOGS = np.array([-math.log(inverse) for inverse in _INVERSES])
 _QUANTILE_SHIFT = np.uint64(64 - (QUANTILES - 1).bit_length())
+# From one woman of a stratum to the next, each lifelong rank moves by the root of its own prime, modulo 1. That is
+# Richtmyer's sequence, which fills the ranks and their combinations evenly. The weightiest come first.
+_PRIMES = {
+    Purpose.REFUSAL: 2,
+    Purpose.DESIRED_CHILDREN: 3,
+    Purpose.FECUNDABILITY: 5,
+    Purpose.FIRST_UNION: 7,
+    Purpose.FREQUENCY: 11,
+    Purpose.NEED_MET: 13,
+    Purpose.SPACING: 17,
+    Purpose.FIRST_SEX: 19,
+    Purpose.ACTIVITY: 23,
+    Purpose.PRIMARY_STERILITY: 29,
+    Purpose.SINGLE: 31,
+    Purpose.SOURCE: 41,
+    Purpose.STOPPING_AGE: 43,
+    Purpose.WAITING: 47,
+}
+_STRIDES = np.array([math.isqrt(_PRIMES.get(purpose, 0) << 128) % 2**64 for purpose in Purpose], np.uint64)
 
 
 @step
@@ -82,8 +101,18 @@ def _scramble(bits: np.uint64) -> np.uint64:
 
 
 @step
-def woman_key(seed: np.uint64, woman: int) -> np.uint64:
+def _key(seed: np.uint64, woman: int) -> np.uint64:
     return _scramble(_scramble(seed + _GOLDEN) + np.uint64(woman) * _GOLDEN)
+
+
+@step
+def take_keys(her: Woman, seed: np.uint64, woman: int, first: int, cohort: int) -> None:
+    """A stratum is one batch of a cohort of so many women from number `first`, so batches stay independent."""
+    her.key = her.stratum = _key(seed, woman)
+    her.place = 0
+    if cohort > 0:
+        batch = (BATCHES * (woman - first + 1) - 1) // cohort
+        her.stratum, her.place = _key(seed, -1 - BATCHES * first - batch), woman
 
 
 @step
@@ -92,9 +121,31 @@ def _bits(her: Woman, purpose: Purpose, counter: int) -> np.uint64:
 
 
 @step
-def uniform(her: Woman, purpose: Purpose, counter: int) -> float:
+def _lifelong_bits(her: Woman, purpose: Purpose) -> np.uint64:
+    """Each stratum starts the sequence at random, so any one woman's ranks are uniform and independent."""
+    return _scramble(her.stratum + np.uint64(purpose.value) * _GOLDEN) + her.place * _STRIDES[purpose.value]
+
+
+@step
+def _fraction(bits: np.uint64) -> float:
     """Strictly between 0 and 1, so that chances of 0 and 1 are exact."""
-    return (float(np.int64(_bits(her, purpose, counter) >> np.uint64(64 - _BITS))) + 0.5) * 2.0**-_BITS
+    return (float(np.int64(bits >> np.uint64(64 - _BITS))) + 0.5) * 2.0**-_BITS
+
+
+@step
+def rank(her: Woman, purpose: Purpose) -> float:
+    """For a purpose in `_PRIMES`."""
+    return _fraction(_lifelong_bits(her, purpose))
+
+
+@step
+def rank_quantile(her: Woman, purpose: Purpose) -> np.uint64:
+    return _lifelong_bits(her, purpose) >> _QUANTILE_SHIFT
+
+
+@step
+def uniform(her: Woman, purpose: Purpose, counter: int) -> float:
+    return _fraction(_bits(her, purpose, counter))
 
 
 @step

@@ -3,7 +3,7 @@
 from typing import Any
 
 from microsim.engine.kernel.compiler import step
-from microsim.engine.kernel.draws import woman_key
+from microsim.engine.kernel.draws import take_keys
 from microsim.engine.kernel.emptying import empty_book
 from microsim.engine.kernel.life import grow_up, live
 from microsim.engine.kernel.records import Book, Rates
@@ -15,8 +15,9 @@ from microsim.engine.layout import ADULT_MONTH, LONGEST_HISTORY
 def live_all(
     blocks: Any, spans: Any, tables: tuple[Rates, Any, Any], desk: Any, halted: Any, women: Any, results: Any
 ) -> int:
-    """Simulate blocks of (first woman, count, group, date of birth, first month seen, end).
+    """Simulate blocks of (first woman, count, group, date of birth, first month seen, end, and two more).
 
+    Those two are the first woman and the size of the whole cohort, whose size is 0 unless it is stratified.
     `spans` has the months at which each block resumes and halts. Lives go on from `halted`, unless that is empty.
     Each woman's last state goes to `women`, unless that has one place only. `results` are the tallies and the rows of
     a history, and the book on the `desk` says which to write. Gives the blocks done: fewer if the history is full.
@@ -38,8 +39,10 @@ def live_all(
             seat = min(place, len(women) - 1)
             her = women[seat]
             if len(halted) == 0:
-                her.key, her.end = woman_key(schedule.seed, first + count - done + place), end
-                her.group, her.born, her.seen_from = group, born, max(seen_from, ADULT_MONTH)
+                take_keys(
+                    her, schedule.seed, first + count - done + place, blocks[block, 6], blocks[block, 7]
+                )
+                her.group, her.born, her.seen_from, her.end = group, born, max(seen_from, ADULT_MONTH), end
                 her.counted_from = 0 if book.recording else seen_from
                 grow_up(her, rates, course, traits[group], book, halt)
             elif halted[place].month < halted[place].end:
