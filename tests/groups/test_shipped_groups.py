@@ -1,13 +1,14 @@
 """The groups of shipped countries, in runs, reports and surveys. `calibration/check_groups.py` covers every country."""
 
 import math
+from dataclasses import replace
 
 import polars as pl
 import pytest
 
 import microsim
 from microsim.calibration.groups.borrowing import lenders, predict
-from microsim.report.runs import groups, sentences
+from microsim.report.runs import groups, sentences, tables
 from microsim.report.runs.figures import PLOTS
 from microsim.report.runs.results import Results
 from microsim.results import EVERYONE
@@ -96,7 +97,24 @@ def test_the_gap_is_that_of_the_table(for_the_poorest):
     assert (gap.change.value, gap.change.se) == pytest.approx((-poor["difference"], poor["difference_se"]))
     assert gap.change.is_clear and gap.change.value < 0
     said = groups.gap_sentence(Results(for_the_poorest), "p")
-    assert f"the poorest is {gap.without.value:.1f} points below that of the richest without" in said
+    assert f"the poorest is {gap.without.value:.0f} points below that of the richest without" in said
+
+
+def test_with_ranges_the_gap_has_one_and_untouched_groups_keep_their_digits(for_the_poorest):
+    def ends(column, prefix):
+        low, high = (pl.col(column) * factor for factor in (0.4, 2))
+        return (
+            pl.min_horizontal(low, high).alias(f"{prefix}parameter_low"),
+            pl.max_horizontal(low, high).alias(f"{prefix}parameter_high"),
+        )
+
+    table = for_the_poorest.table.with_columns(*ends("value", ""), *ends("difference", "difference_"))
+    results = Results(replace(for_the_poorest, table=table))
+    gain = for_the_poorest.row("mcpr", "poorest", arm="p", year=2028)["difference"]
+    assert groups.gap(results, "p", "mcpr").change.over_draws == pytest.approx((-2 * gain, -0.4 * gain))
+    rows = {row[0]: row for own in tables.differences(results, "p") for row in own.rows}
+    (births,) = (row[1] for name, row in rows.items() if name.startswith("richest: Births"))
+    assert round(births.value, births.decimals) == pytest.approx(births.value, rel=0.005)
 
 
 def test_the_report_draws_each_groups_level(for_the_poorest):

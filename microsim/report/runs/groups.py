@@ -54,12 +54,21 @@ def _ends(results: Results) -> tuple[str, str] | None:
 
 
 def _less(one: Estimate | None, other: Estimate | None) -> Estimate | None:
-    """Two groups have no woman in common, so their errors add in squares."""
+    """Two groups have no woman in common, so their errors add in squares.
+
+    Their ranges are taken to add likewise, which is exact where one of the two is zero.
+    """
     if not one or not other:
         return None
-    return Estimate(
-        one.value - other.value, None if one.se is None or other.se is None else math.hypot(one.se, other.se)
+    value, se = (
+        one.value - other.value,
+        None if one.se is None or other.se is None else math.hypot(one.se, other.se),
     )
+    if not one.over_draws or not other.over_draws:
+        return Estimate(value, se)
+    below = math.hypot(one.value - one.over_draws[0], other.over_draws[1] - other.value)
+    above = math.hypot(one.over_draws[1] - one.value, other.value - other.over_draws[0])
+    return Estimate(value, se, (value - below, value + above))
 
 
 def gap(results: Results, arm: str, indicator: str, within: str = "") -> Gap | None:
@@ -78,18 +87,20 @@ def gap_table(results: Results, arm: str) -> list[Titled]:
             fewest = label(indicator).decimals or 0
             decimals = decimals_for([found.change], fewest)
             levels = (
-                Number(value, fewest, signed=True) for value in (found.without.value, found.with_policy)
+                Number(value, min(fewest, decimals), signed=True)
+                for value in (found.without.value, found.with_policy)
             )
             rows.append(
                 [
                     name,
                     *levels,
                     Number(found.change.value, decimals, True),
-                    span(found.change.interval, decimals, True),
+                    span(found.change.over_draws, decimals, True),
+                    span(None if found.change.over_draws else found.change.interval, decimals, True),
                 ]
             )
     title = f"The gap{results.period(results.year_of_effect([arm]))}: {' minus '.join(_ends(results) or ())}"
-    return titled(title, ["Indicator", "Baseline", "Policy", "Difference", "95% interval"], rows)
+    return titled(title, ["Indicator", "Baseline", "Policy", "Difference", "95% range", "95% interval"], rows)
 
 
 def gap_sentence(results: Results, arm: str) -> str:
@@ -98,13 +109,15 @@ def gap_sentence(results: Results, arm: str) -> str:
         return ""
 
     def standing(points: float) -> str:
-        return f"{number(abs(points), 1)} points {'below' if points >= 0 else 'above'}"
+        if (size := number(abs(points), 0)) == "0":
+            return "the same as"
+        return f"{size} point{'s' * (size != '1')} {'below' if points >= 0 else 'above'}"
 
     worse, better = (f"the {name}" if name.endswith("est") else f"{name} women" for name in reversed(ends))
     text = (
         f"Among women in union{results.period(results.year_of_effect([arm]))}, modern use of {worse} is "
         f"{standing(found.without.value)} that of {better} without the policy, and "
-        f"{standing(found.with_policy)} with it."
+        f"{standing(found.with_policy).removesuffix(' as')} with it."
     )
     return text if found.change.is_clear else f"{text} The change is within the simulation noise."
 

@@ -74,6 +74,7 @@ def _charts(results: Results) -> Iterator[Block]:
         yield _figures(results, ["effects"])
     if "effects" in names or results.draws:
         yield Paragraph(sentences.about_bands(results), note=True)
+    yield from _who_gains(results)
     for heading, endings in _SECTIONS.items():
         if own := [name for name in names if name.endswith(endings)]:
             yield Heading(heading)
@@ -206,7 +207,6 @@ def report_page(run: Run) -> str:
     results = Results(run)
     sections = (
         _findings,
-        _who_gains,
         _charts,
         _baseline_in_time,
         _lives,

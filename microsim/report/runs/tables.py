@@ -225,7 +225,7 @@ def _differences(
         )
         decimals = decimals_for([change], fewest)
         levels = three_digits(max(before.value, after.value)) if fewest is None else fewest
-        if change.over_draws:
+        if change.over_draws and any(change.over_draws):
             levels = min(levels, decimals)
         rows.append(
             [
