@@ -1,4 +1,4 @@
-"""Make the pictures of the README and the tutorials again. It needs Chromium on PATH, and takes about a minute."""
+"""Make the pictures of the README and the tutorials again. It needs Chromium on PATH, and takes a few minutes."""
 
 import contextlib
 import io
@@ -11,6 +11,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import Page, sync_playwright
 
+import microsim
 from microsim.explorer import Explorer
 
 DOCS = Path(__file__).resolve().parent
@@ -51,8 +52,17 @@ def _figures(tutorial: Path) -> None:
             _save(path.read_bytes(), PICTURES / path.name)
 
 
+def _demo() -> None:
+    """The README's figure."""
+    run = microsim.run(DOCS.parent / "runs" / "kenya-unmet-need.toml", ranges=True)
+    with tempfile.TemporaryDirectory() as folder:
+        microsim.plot(run, "unintended-trend", path := Path(folder) / "figure.png")
+        _save(path.read_bytes(), DOCS / "unmet-need.png")
+
+
 def main() -> None:
     PICTURES.mkdir(exist_ok=True)
+    _demo()
     for tutorial in DOCS.glob("tutorial-*.md"):
         _figures(tutorial)
     explorer = Explorer(0)

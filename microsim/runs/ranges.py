@@ -19,7 +19,7 @@ from microsim.measures.totals import Totals
 from microsim.policies import Solution, compare_arms
 from microsim.policies.pilots import Pilot, resized
 from microsim.results import ALL, BASELINE, CATALOGUE, MONEY, PERCENT
-from microsim.runs.spread import Spread, main_inputs, spreads
+from microsim.runs.spread import Spread, main_inputs, percent_change, spreads
 from microsim.scenario import Scenario
 from microsim.scenario.rates import Floats
 
@@ -111,9 +111,12 @@ def _tables(
         # What the baseline lacks is a method that only the policy knows.
         changes = values - _aligned(rows, baseline, scenario, 0.0)
         level, change = spreads(rows, values, changes, draws.unknowns, noisier)
+        low, high = percent_change(rows, table.filter(arm=BASELINE), values, changes, draws.unknowns, noisier)
         yield rows.with_columns(
             *_columns("", _within_bounds(level, rows)),
             *_columns("difference_", change),
+            pl.Series("percent_change_low", low, nan_to_null=True),
+            pl.Series("percent_change_high", high, nan_to_null=True),
             draws=pl.lit(float(len(draws))),
             main_inputs=main_inputs(level, change, idle),
         )

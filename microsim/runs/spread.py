@@ -88,6 +88,36 @@ def spreads(
     return replace(level, **chosen), change
 
 
+def percent_change(
+    rows: pl.DataFrame,
+    baseline: pl.DataFrame,
+    values: Floats,
+    changes: Floats,
+    unknowns: Floats,
+    noisier: float,
+) -> tuple[Floats, Floats]:
+    """The two ends of the range of a difference, as a percent of the baseline in the same draw.
+
+    A policy averts more where there is more to avert, so this is narrower than the difference's own range implies.
+    """
+    keys = ["indicator", "group", "year"]
+    before = baseline.filter(pl.col("value") > 0).select(*keys, before="value", before_se="se")
+    part = pl.col("difference") / pl.col("before")
+    # The noise of difference - part x baseline. The three standard errors give the covariance.
+    noise = (
+        (1 + part) * pl.col("difference_se") ** 2
+        + part * (1 + part) * pl.col("before_se") ** 2
+        - part * pl.col("se") ** 2
+    )
+    rows = rows.join(before, keys, "left", nulls_equal=True, maintain_order="left").with_columns(
+        percent=100 * part, percent_se=100 * noise.clip(0).sqrt() / pl.col("before")
+    )
+    by_draw = 100 * changes / np.where(values > changes, values - changes, np.nan)
+    own = Rows.of(rows, "percent", "percent_se", noisier)
+    found = _spread(own, by_draw, unknowns, _acting(rows["indicator"]), _OF_A_COMPARISON)
+    return np.maximum(found.low, np.minimum(own.centre, -100)), found.high
+
+
 def _as_a_factor(spread: Spread, where: np.ndarray) -> Spread:
     """A ratio of two amounts that are above zero is as likely to be half as double."""
     reach = np.minimum(_over(spread.high - spread.low, 2 * np.abs(spread.centre)), _FARTHEST_FACTOR)

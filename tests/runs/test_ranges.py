@@ -156,15 +156,41 @@ def test_findings_give_the_range_in_the_digits_that_it_supports(ranged):
     assert (births["Difference"], births["95% range"]) == ("-3.1", "-4.5 to -1.9")
 
 
-def test_a_policys_band_is_the_range_of_its_difference(ranged):
+def test_a_policys_band_is_the_range_of_its_change(ranged):
     (band,) = (
         own.get_paths()[0].vertices
         for own in microsim.plot(ranged, "fertility-by-age").axes[0].collections
         if own.get_paths() and len(own.get_paths()[0].vertices)
     )
     row, before = ranged.row("asfr", "20-24", arm="need"), ranged.value("asfr", "20-24")
-    expected = [before + row[f"difference_parameter_{end}"] for end in ("low", "high")]
+    expected = [before * (1 + row[f"percent_change_{end}"] / 100) for end in ("low", "high")]
     assert sorted({*band[band[:, 0] == 1, 1]}) == pytest.approx(expected)
+
+
+def test_halving_a_risk_halves_the_deaths_however_unsure_their_number():
+    risks = {f"deaths.per_100k_{own}": 0.5 for own in ("births", "safe_abortions", "unsafe_abortions")}
+    run = microsim.run(
+        "kenya", {"policy": [{"name": "p", "scale": risks}]}, women=2000, threads=1, ranges=True
+    )
+    row = run.row("maternal_deaths", arm="p")
+    assert row["difference_parameter_low"] < 1.3 * row["difference"]
+    assert (row["percent_change_low"], row["percent_change_high"]) == pytest.approx((-50, -50), abs=0.5)
+    (whiskers,) = microsim.plot(run, "effects").axes[0].collections
+    assert min(end[0] for line in whiskers.get_segments() for end in line) == pytest.approx(-50, abs=0.5)
+
+
+def test_the_baselines_numbers_have_their_ranges_and_no_more_digits(ranged):
+    made_up = {"abortions": (6_340_000, 3_410_000, 9_870_000), "maternal_deaths": (60_240, 33_100, 98_400)}
+    rows = [
+        {"arm": "baseline", "indicator": name, "group": "all", "se": 10.0, "draws": 40.0}
+        | {"value": value, "parameter_low": low, "parameter_high": high}
+        for name, (value, low, high) in made_up.items()
+    ]
+    run = replace(ranged, table=pl.DataFrame(rows, ranged.table.schema))
+    assert sentences.baseline_findings(Results(run)) == [
+        "There are 6.3 million abortions (95% range 3.4 to 9.9 million) and 60,000 maternal deaths (95% range "
+        "33,000 to 99,000) a year."
+    ]
 
 
 def test_the_workbook_has_the_ranges_as_numbers(ranged, tmp_path):

@@ -15,11 +15,19 @@ from microsim.report.fits.series import Series, series_of
 from microsim.report.trend_notes import moves
 from microsim.report.unknowns import OF_ABORTION, lacks_abortion_figure
 from microsim.report.words import label
-from microsim.results import AGE_BANDS, ALL, BASELINE
+from microsim.results import AGE_BANDS, ALL, BASELINE, CATALOGUE, PERCENT
 from microsim.runs.running import Run, changes_of
 from microsim.scenario.policy import Scope
 
 _SIGNS_OF_ACTING = ("births", "abortions", "unsafe_abortions", "maternal_deaths", "users", "direct_cost")
+
+
+def _part_of(whole: Estimate, value: float) -> Estimate:
+    """The years of a total share their errors, so a part of it has the same range in proportion."""
+    if not (whole.over_draws and whole.value):
+        return Estimate(value, None)
+    low, high = (end * value / whole.value for end in whole.over_draws)
+    return Estimate(value, None, (low, high))
 
 
 class Results:
@@ -47,7 +55,7 @@ class Results:
             yearly = [self.amount(indicator, group, arm, each) for each in range(first, last + 1)]
             if math.isclose(sum(yearly), found.value, rel_tol=1e-6):  # not a mean or a ratio
                 earlier = (self.amount(indicator, group, BASELINE, each) for each in range(first, self.since))
-                return Estimate(found.value - sum(earlier), None)
+                return _part_of(found, found.value - sum(earlier))
         return found
 
     def during(self, *arms: str) -> "Results":
@@ -91,10 +99,23 @@ class Results:
             most = high
         return replace(found, over_draws=(min(low, least), max(high, most)))
 
+    def bounds_in_proportion(
+        self, indicator: str, group: str, arm: str, year: int | None
+    ) -> tuple[float, float] | None:
+        """Of a difference, were the baseline exactly as simulated. So nothing falls by more than there is of it."""
+        change = self.difference(indicator, group, arm, year)
+        if not change or not change.bounds:
+            return None
+        row = self.run.table.row(self._places[arm, indicator, group, year], named=True)
+        before, (low, high) = row["value"] - change.value, change.bounds
+        if row.get("percent_change_low") is not None:
+            low, high = (before * row[f"percent_change_{end}"] / 100 for end in ("low", "high"))
+        return max(low, -before), high
+
     def band(
         self, indicator: str, group: str, arm: str, year: int | None, paired: bool
     ) -> tuple[float, float] | None:
-        """Around a level in a figure. Where arms are `paired`, a policy has the range of its difference.
+        """Around a level in a figure. Where arms are `paired`, a policy has the range of its change.
 
         The levels' own ranges would overlap, and hide a difference that holds in every draw.
         """
@@ -104,8 +125,12 @@ class Results:
         change = self.difference(indicator, group, arm, year)
         if not change or not change.bounds:
             return None
+        in_points = CATALOGUE[indicator].unit == PERCENT
+        low, high = (
+            not in_points and self.bounds_in_proportion(indicator, group, arm, year)
+        ) or change.bounds
         before = found.value - change.value
-        return max(before + change.bounds[0], 0), before + change.bounds[1]
+        return max(before + low, 0), before + high
 
     def main_inputs(self, indicator: str, arm: str, year: int | None = None) -> list[str]:
         """The titles of those that matter most to a row's range, the largest first."""

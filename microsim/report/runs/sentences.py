@@ -89,7 +89,10 @@ def _rates_found(results: Results) -> Iterator[str]:
     first, last = results.years if results.years and results.moves else (None, None)
 
     def rate(indicator: str, year: int | None) -> str:
-        return number(results.amount(indicator, year=year), label(indicator).decimals or 0)
+        found, decimals = results.level(indicator, year=year), label(indicator).decimals or 0
+        if found and found.over_draws:
+            decimals = decimals_for([replace(found, se=None)], decimals)
+        return number(results.amount(indicator, year=year), decimals)
 
     def events(year: int | None) -> str:
         abortions = f" and {rate('tar', year)} abortions" if results.level("tar", year=year) else ""
@@ -115,7 +118,18 @@ def baseline_findings(results: Results) -> list[str]:
     results = results.during(*results.policies)
 
     def count(indicator: str) -> str:
-        return spoken(results.amount(indicator), three_digits(results.amount(indicator)))
+        found = results.level(indicator) or Estimate(0, None)
+        decimals = min(three_digits(found.value), decimals_for([found], None) if found.over_draws else 9)
+        remarks = (
+            [f"95% range {spoken_between(found.over_draws, decimals, found.value)}"]
+            if found.over_draws
+            else []
+        )
+        if indicator == "abortions" and (unsafe := results.amount("unsafe_abortions")):
+            share = f"about {number(100 * unsafe / found.value, 0)}%"
+            remarks.append(f"{share if remarks else spoken(unsafe, three_digits(unsafe))} of them unsafe")
+        remarked = f" ({'; '.join(remarks)})" if remarks else ""
+        return f"{spoken(found.value, decimals)} {label(indicator).name.lower()}{remarked}"
 
     findings = list(_rates_found(results))
     if pregnancies := results.amount("pregnancy_rate"):
@@ -123,12 +137,7 @@ def baseline_findings(results: Results) -> list[str]:
         findings.append(
             f"of all pregnancies{results.period()}, {number(100 * unintended, 0)}% are unintended"
         )
-    unsafe = f" ({count('unsafe_abortions')} of them unsafe)" * bool(results.amount("unsafe_abortions"))
-    counts = [
-        f"{count(name)} {label(name).name.lower()}{unsafe * (name == 'abortions')}"
-        for name in OUTCOMES
-        if results.amount(name) and name != "unsafe_abortions"
-    ]
+    counts = [count(name) for name in OUTCOMES if results.amount(name) and name != "unsafe_abortions"]
     if results.has_counts and counts:
         findings.append(f"there are {listed(counts)}{results.counted_over}")
     return [_sentence(finding) for finding in findings] or ["No simulated woman reached the age of 15."]
@@ -268,7 +277,7 @@ def about_bands(results: Results) -> str:
     if not results.policies:
         return "Bands and thin lines are 95% ranges."
     return (
-        "A policy's band or thin line is the 95% range of its difference from the baseline. The baseline is "
+        "A policy's band or thin line is the 95% range of its change from the baseline. The baseline is "
         "uncertain too, and the tables give its ranges."
     )
 

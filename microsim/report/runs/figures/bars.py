@@ -54,7 +54,8 @@ def effects(results: Results, policies: Sequence[str]) -> Figure:
         change, percent = results.difference(indicator, ALL, arm, None), during[arm].amount(indicator) / 100
         if not (change and percent):
             return (np.nan,) * 3
-        return tuple(own / percent for own in (change.value, *(change.bounds or _NO_BOUNDS)))
+        low, high = results.bounds_in_proportion(indicator, ALL, arm, None) or _NO_BOUNDS
+        return change.value / percent, max(low / percent, -100), high / percent
 
     return _clustered(
         "What each policy changes" if len(policies) > 1 else "What the policy changes",
