@@ -8,7 +8,13 @@ import microsim
 from microsim.errors import held_caveats
 
 RUNS = Path(__file__).parents[1] / "runs"
-QUESTIONS = ("burkina-faso-postpartum", "uganda-implants", "nigeria-goal")
+QUESTIONS = (
+    "burkina-faso-postpartum",
+    "uganda-implants",
+    "malawi-funding-cut",
+    "nigeria-goal",
+    "malawi-self-injection",
+)
 TARGET = 3
 
 

@@ -89,9 +89,9 @@ def _rates_found(results: Results) -> Iterator[str]:
     first, last = results.years if results.years and results.moves else (None, None)
 
     def rate(indicator: str, year: int | None) -> str:
-        found, decimals = results.level(indicator, year=year), label(indicator).decimals or 0
-        if found and found.over_draws:
-            decimals = decimals_for([replace(found, se=None)], decimals)
+        both = (results.level(indicator, year=own) for own in (first, last))
+        ranged = [replace(own, se=None) for own in both if own]
+        decimals = decimals_for(ranged, label(indicator).decimals or 0)
         return number(results.amount(indicator, year=year), decimals)
 
     def events(year: int | None) -> str:
