@@ -37,7 +37,7 @@ def given_values(figures: Figures) -> Mapping[str, YearPath]:
 
 def given_shifts(figures: Figures, postpartum: Sequence[Target], year: int) -> dict[str, YearPath]:
     """Each moves in proportion to its figure. `postpartum` are the medians of insusceptibility."""
-    shifts = {}
+    shifts: dict[str, YearPath] = {}
     if len(ratios := figures.dated.get(MORTALITY_RATIO, {})) > 1:
         shifts |= {path: _in_proportion(ratios, year) for path in _MATERNAL if path not in figures.dated}
     if len(years_of(medians := dated(postpartum, "median_insusceptibility"))) > 1:

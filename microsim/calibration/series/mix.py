@@ -57,7 +57,8 @@ class MixPaths:
             rows.setdefault(own.group.label, []).append((own.year or 0, own.value, share, own.tolerance))
         for users, modern in self._pairs:
             at = (users.year or 0) - first_year
-            share = 100 * (1 - found["mcpr", users.group][at] / found["cpr", users.group][at])
+            with np.errstate(invalid="ignore"):  # a year in which no simulated woman uses a method
+                share = 100 * (1 - found["mcpr", users.group][at] / found["cpr", users.group][at])
             wanted = 100 * max(1 - modern.value / users.value, 0)
             rows.setdefault(TRADITIONAL, []).append(
                 (at + first_year, wanted, share, 30 * users.tolerance / users.value)
