@@ -11,6 +11,7 @@ import argparse
 import hashlib
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -84,7 +85,9 @@ def compare(scenario: Scenario, name: str, over_years: bool = True) -> Iterator[
 def _kept(name: str) -> list[dict[str, object]]:
     with held_caveats():
         scenario = load(name)
-    digest = hashlib.sha256(repr((scenario.to_dict(), WOMEN, YEARS)).encode()).hexdigest()[:12]
+    digest = hashlib.sha256(repr((replace(scenario, fit={}).to_dict(), WOMEN, YEARS)).encode()).hexdigest()[
+        :12
+    ]
     if not (path := WORK / "groups" / f"{name}-{digest}.json").exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         write_text(path, json.dumps(list(compare(scenario, name))))
