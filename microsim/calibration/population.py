@@ -19,6 +19,7 @@ from microsim.calibration.reference import (
 from microsim.calibration.search import SEEDS_PER_ROUND
 from microsim.calibration.series import search
 from microsim.calibration.series.aims import with_projected_use
+from microsim.calibration.series.girls import with_girls
 from microsim.calibration.series.paths import KNOT_YEARS
 from microsim.calibration.targets import Target
 from microsim.engine import Progress, Threads, Workers
@@ -34,7 +35,7 @@ def of_one_year(figures: Figures, recipe: Recipe) -> tuple[Figures, Figures, Seq
     own = figures
     if figures.is_series:
         year = recipe.year or reference_year(figures)
-        figures = with_projected_use(figures, year)
+        figures = with_projected_use(with_girls(figures, year), year)
         own = at_year(figures, year)
     return figures, own, borrowed(own) if recipe.borrow else []
 

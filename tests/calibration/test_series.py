@@ -1,14 +1,17 @@
 """Fits to figures of several years, judged by runs on random numbers that the fit never saw."""
 
 import csv
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import microsim
+from microsim.calibration.jobs import gather
 from microsim.calibration.quality import assess_series, caveats_of
 from microsim.calibration.series import fitting, search
+from microsim.calibration.series.girls import with_girls
 from microsim.calibration.series.paths import interpolation, knots_between, wandering
 
 pytestmark = pytest.mark.filterwarnings("ignore::microsim.MicrosimWarning")
@@ -55,8 +58,21 @@ def test_an_old_abortion_figure_is_not_called_none(years, said):
     assert said in caveat
 
 
+@pytest.mark.parametrize("name", ["kenya", "niger", "india", "brazil"])
+def test_estimated_girls_are_nearer_the_uns_than_equal_cohorts(name):
+    (figures,) = gather(FOLDER / "series" / f"{name}.csv")
+    real = figures.dated["population.women"][2020]
+    girls = ("0-4", "5-9", "10-14")
+    adults = {band: count for band, count in real.items() if band not in girls}
+    found = with_girls(replace(figures, dated={"population.women": {2020: adults}}), 2020)
+    ours, true = (sum(own[band] for band in girls) for own in (found.dated["population.women"][2020], real))
+    assert abs(ours - true) < min(abs(3 * real["15-19"] - true), 0.1 * true)
+    assert "girls" in found.notes[-1]
+    assert with_girls(figures, 2020) is figures
+
+
 def test_a_saved_series_follows_its_table_and_stands_still_without_its_trend(cli, table, quick, tmp_path):
-    women = rows("women", "15-49", {1995: 1e6, 2015: 1.8e6}) + rows("women", "0-14", {1995: 1e6, 2015: 1.5e6})
+    women = rows("women", "15-49", {1995: 1e6, 2015: 1.8e6})
     figures = table(*rows("tfr", "all", TFR)[::-1], *rows("cpr", "in_union", USE), *women, header=HEADER)
     assert cli("calibrate", figures, "--recipe", quick, "--out", tmp_path / "fit.toml").code == 0
     moving = yearly(tmp_path / "fit.toml", 1995, 2015)
@@ -70,6 +86,7 @@ def test_a_saved_series_follows_its_table_and_stands_still_without_its_trend(cli
     assert [moving.value("women", year=year) for year in (1995, 2015)] == pytest.approx(
         [1e6, 1.8e6], rel=1e-3
     )
+    assert yearly(tmp_path / "fit.toml", 2015, 2035, 2000).value("women", year=2035) > 1.8e6
     still = yearly(tmp_path / "fit.toml", 1995, 2015, trend=False)
     first, last = (still.row("tfr", year=year) for year in (1995, 2015))
     assert first["value"] == pytest.approx(last["value"], abs=4 * np.hypot(first["se"], last["se"]))
