@@ -12,7 +12,7 @@ from microsim.calibration.series.aims import tfr_by_year
 from microsim.engine import ADULT_AGE
 from microsim.scenario.trend import WOMEN
 
-NOTE = "The numbers of girls were estimated from the women and their fertility. Rows of `women` from age 0 replace them."
+NOTE = "The numbers of girls were estimated from the women and their fertility. Give `women` from age 0 if you can."
 _MOTHERS = 28  # a typical age at a birth
 
 
