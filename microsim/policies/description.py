@@ -17,8 +17,8 @@ _SHARES = {
     "contraception.start_after_abortion": "{} of women who want to avoid pregnancy, and are ready to use a method, "
     "start one in the month after an abortion",
     "contraception.substitution": "{} of women who find their method out of stock take another",
-    "contraception.without_source": "{} of women have no source of modern methods: their supplies end at the next "
-    "visit, and devices stay in place",
+    "contraception.without_source": "{} of women are left with no source of modern methods: their supplies end "
+    "at the next visit, and devices stay in place",
     "contraception.traditional_without_source": "{} of those turned away take a traditional method",
     "contraception.never_use": "{} of women never start a method",
     "abortion.unsafe": "{} of abortions are unsafe",
@@ -43,7 +43,11 @@ def describe(
 
     Give a run's `changes` to include the values solved for, and the `baseline`'s settings to say what they replace.
     """
-    sentences = []
+    sentences = [
+        f"{_percent(lost)} of women lose their source of modern methods, and {_percent(found)} of those find another."
+        for lost, found in (lever.lost_access for lever in policy.levers if lever.lost_access)
+        if found
+    ]
     for change in policy.changes if changes is None else changes:
         if change.note:
             sentences.append(change.note)

@@ -1,7 +1,7 @@
 """Solve all the goals of an arm together: roughly on a small pilot, then on the run's own women."""
 
-from collections.abc import Callable
-from dataclasses import astuple, dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import astuple, dataclass, fields, replace
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -25,7 +25,7 @@ from microsim.scenario.rates import Floats
 
 _PILOT_WOMEN, _MOST_WOMEN = 30_000, 2_000_000
 _FEWEST_WOMEN = 10_000  # with fewer, solving on the run's own women would chase their noise
-_IN_ANOTHER = (0.4, 3)  # the points within which such a search stops, and its most trials
+_IN_ANOTHER = (0.4, 4)  # the points within which such a search stops, and its most trials
 _ON_PILOT = "These figures are from a pilot, and a run of so few women matches them only within its noise."
 
 
@@ -53,16 +53,19 @@ class _Arm:
         rows = tuple(slice(*edges) for edges in pairwise(accumulate(lengths, initial=0)))
         return YearlySearch(0 * low, low, high, rows=rows)
 
-    def attempts(self, pilot: Pilot, seen: dict[bytes, Totals] | None = None) -> Callable[[Floats], Trial]:
-        """`seen` is given the totals of each trial, under its values."""
+    def attempts(
+        self, pilot: Pilot, seen: list[tuple[Trial, Totals]] | None = None
+    ) -> Callable[[Floats], Trial]:
+        """`seen` is given each trial and its totals."""
 
         def attempt(values: Floats) -> Trial:
             parts = list(zip(self.aims, self.split(values), strict=True))
             totals = pilot.arm(self.changes([aim.changes(own) for aim, own in parts]))
-            if seen is not None:
-                seen[values.tobytes()] = totals
             trials = [aim.trial(own, totals, pilot) for aim, own in parts]
-            return Trial(*map(np.concatenate, zip(*map(astuple, trials), strict=True)))
+            trial = Trial(*map(np.concatenate, zip(*map(astuple, trials), strict=True)))
+            if seen is not None:
+                seen.append((trial, totals))
+            return trial
 
         return attempt
 
@@ -76,13 +79,26 @@ class Solution:
     search: Search | None = None
 
     def in_another(self, baseline: Pilot) -> Totals:
-        """The arm in a population much like its own. Its goals are solved again, in a few steps from where they are."""
+        """The arm in a population much like its own. Its goals are solved again, in a few steps from where they are.
+
+        So few steps may end on either side of a goal, and that miss would pass for uncertainty. The trials are blended.
+        """
         if not self.arm or not self.search:
             return baseline.arm(self.changes)
-        seen: dict[bytes, Totals] = {}
+        seen: list[tuple[Trial, Totals]] = []
         pilot = baseline.beside(self.arm.changes([()] * len(self.arm.aims)))
-        best = self.search.run(self.arm.attempts(pilot, seen), *_IN_ANOTHER)[1]
-        return seen[best.values.tobytes()]
+        self.search.run(self.arm.attempts(pilot, seen), *_IN_ANOTHER)
+        trials, totals = zip(*seen, strict=True)
+        return _blended(totals, self.search.blend(trials))
+
+
+def _blended(totals: Sequence[Totals], shares: Floats) -> Totals:
+    arrays = {
+        field.name: np.tensordot(shares, [getattr(own, field.name) for own in totals], 1)
+        for field in fields(Totals)
+        if isinstance(first := getattr(totals[0], field.name), np.ndarray) and first.ndim > 2
+    }
+    return replace(totals[int(shares.argmax())], **arrays)  # type: ignore[arg-type]
 
 
 def _as_first_released(lever: Lever) -> Lever:

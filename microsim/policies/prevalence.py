@@ -88,6 +88,8 @@ class Prevalence(Aim):
             level = f"{counted(amount)} users of {methods}{' in union' * goal.in_union}"
         else:
             level = _WORDS[goal.indicator].format(amount, women)
+            if self.whose():  # which follows, and says who they are
+                level = level.removesuffix(" of all women").removesuffix(" among all women")
         return f"{level} ({self._beside(amount - baseline)})" if goal.added else level
 
     def _beside(self, added: float) -> str:
@@ -111,7 +113,7 @@ class Prevalence(Aim):
         if goal.added and len(line) > 1:
             added = self._beside(trial.target[-1] - trial.baseline[-1])
             level = last.removesuffix(f" ({added})")
-            return f"{floor}{added}{self.whose()} {self.lasting()}. In {line.years[-1]} that is {level}"
+            return f"{floor}{added}{self.whose()} {self.lasting()}. In {line.years[-1]} that is {level}{self.whose()}"
         return f"{floor}{last}{self.whose()} {self.lasting()}"
 
     def verdict(self, trial: Trial) -> Verdict:
@@ -149,7 +151,7 @@ class Prevalence(Aim):
         last = np.flatnonzero(below)[-1]
         year = f" in {line.years[last]}" if len(line) > 1 else ""
         level = self._wording(trial.baseline[last], 0)
-        said = f"The baseline is above the goal {line.when(below)}: it has {level}{year}."
+        said = f"The baseline is above the goal {line.when(below)}: it has {level}{self.whose()}{year}."
         if goal.at_least:
             return f" {said} The policy adds nothing then.", ()
         # A goal that is below the baseline from the first is most likely meant so.

@@ -1,7 +1,8 @@
 """Searches within bounds, for unknowns whose every trial costs a simulation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -59,6 +60,22 @@ class Search:
             gain, trial = self._learn(gain, trial, following), following
             best = min(trial, best, key=self.miss)
         return replace(self, values=best.values, gain=gain), best
+
+    def blend(self, trials: Sequence[Trial]) -> Floats:
+        """The shares of these trials that leave the least gap. One that went too far offsets one that fell short."""
+        gaps = np.array([trial.gap * self.free(trial) for trial in trials])
+        # No share may be below zero. There are few trials, so every subset of them is tried.
+        best, least = np.eye(len(trials))[-1], np.inf
+        for chosen in (
+            list(own) for size in range(len(trials)) for own in combinations(range(len(trials)), size + 1)
+        ):
+            first, *others = gaps[chosen]
+            rest = np.linalg.lstsq((first - np.array(others)).T, first)[0] if others else np.zeros(0)
+            shares = np.zeros(len(trials))
+            shares[chosen] = [1 - rest.sum(), *rest]
+            if shares.min() >= 0 and (left := float(np.linalg.norm(shares @ gaps))) < least:
+                best, least = shares, left
+        return best
 
     def _moving(self, trial: Trial, tolerance: float) -> np.ndarray:
         return self.free(trial)

@@ -102,7 +102,11 @@ def _read_lever(given: Mapping[str, Any], methods: list[str]) -> Lever:
             _add(values, {path: number(action, given[action], _SHARE)}, action)
     if "stock_out" in given:
         _add(factors, _stock_out(given["stock_out"]), "stock_out")
-    _add(values, _lost_access(given), "lose_access")
+    lost_access = None
+    if access := _lost_access(given):
+        lost, found, traditional = access
+        lost_access = lost, found
+        _add(values, lost_source(lost * (1 - found), traditional), "lose_access")
     budget = flow("budget", given["budget"], _MONEY) if "budget" in given else None
     if budget is not None and ("lose_access" in given or "contraception.need_met" in values):
         raise InputError("budget: it is met by solving for `meet_unmet_need` or `lose_access`. Remove those.")
@@ -118,21 +122,18 @@ def _read_lever(given: Mapping[str, Any], methods: list[str]) -> Lever:
     if prevalence and "contraception.need_met" in values:
         raise InputError("goal: prevalence is reached by solving for `meet_unmet_need`. Keep one of the two.")
     change = Change(Scope(), _for_each_method(values, methods), _for_each_method(factors, methods))
-    lever = Lever(change, prevalence, mix, supply, continuation, budget)
+    lever = Lever(change, prevalence, mix, supply, continuation, budget, lost_access)
     return replace(lever, change=replace(change, scope=_read_scope(_dated_by_tables(given, lever))))
 
 
-def _lost_access(given: Mapping[str, Any]) -> dict[str, float]:
+def _lost_access(given: Mapping[str, Any]) -> list[float]:
     if "lose_access" not in given:
         if stray := [key for key in _ACCESS_KEYS if key in given]:
             raise problem(
                 stray[0], given[stray[0]], "this goes with `lose_access`. Add it, or remove this key."
             )
-        return {}
-    lost, found, traditional = (
-        number(key, given.get(key, usual), _SHARE) for key, usual in _ACCESS_KEYS.items()
-    )
-    return lost_source(lost * (1 - found), traditional)
+        return []
+    return [number(key, given.get(key, usual), _SHARE) for key, usual in _ACCESS_KEYS.items()]
 
 
 def lost_source(share: float, traditional: float) -> dict[str, float]:

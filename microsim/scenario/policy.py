@@ -110,6 +110,9 @@ class Lever:
     supply: SupplyGoal | None = None
     continuation: ContinuationGoal | None = None
     budget: Amount | None = None
+    lost_access: tuple[float, float] | None = (
+        None  # the share who lose their source, and of those who find another
+    )
 
     @property
     def levels(self) -> list[Amount]:

@@ -59,6 +59,18 @@ def test_an_offer_below_the_baselines_is_warned_of(lever, key):
     assert run_policy(base, {lever: 0.6, "start": 2020, "end": 2020}, women=50).warnings == ()
 
 
+def test_lost_access_is_described_with_the_share_that_was_asked_for():
+    asked, left = describe(with_policy(DATED, {"lose_access": 0.35, "start": 2024}).policies[0])
+    assert asked == "35% of women lose their source of modern methods, and 50% of those find another."
+    assert left.startswith("From 2024, 17.5% of women are left with no source")
+
+
+def test_a_level_among_some_women_is_not_told_as_that_of_all():
+    run = run_policy(DATED, {"goal": {"mcpr_added": 3}, "ages": [15, 19], "start": 2027}, women=10_000)
+    level = run.value("mcpr", "15-19", year=2028) + 3
+    assert f"that is use of modern methods by {level:.1f}% among women aged 15-19." in run.describe("p")[0]
+
+
 def test_in_a_stock_out_users_leave_as_their_visits_fall_due():
     users = LIMITERS | {"years": [2020, 2022], "contraception": {"adoption": 1, "mix": {"injectable": 1}}}
     users |= {"biology.fecundability": 0}

@@ -87,7 +87,8 @@ def test_with_groups_and_a_goal_the_future_is_less_sure_and_the_goal_still_holds
     first, last = (run.row("mcpr", year=year)["parameter_sd"] for year in (2023, 2033))
     assert last > first
     rural, urban = (run.row("mcpr", group, arm="goal", year=2032) for group in ("rural", "urban"))
-    assert 2 < rural["difference_parameter_low"] < 4 < rural["difference_parameter_high"] < 6
+    assert rural["difference"] == pytest.approx(4, abs=0.5)
+    assert 3 < rural["difference_parameter_low"] < rural["difference_parameter_high"] < 5
     assert urban["difference_parameter_low"] == urban["difference_parameter_high"] == 0
 
 

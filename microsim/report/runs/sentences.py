@@ -212,7 +212,9 @@ def _rate_finding(
         f"{subject}{results.period(year)} is {number(before + change.value, shown)}{unit}, "
         f"against {number(before, shown)}{percent}"
     )
-    size = f"{number(abs(change.value), decimals)}{points} {'lower' if change.value < 0 else 'higher'}"
+    amount = number(abs(change.value), decimals)
+    points = points.removesuffix("s") if amount == "1" else points
+    size = f"{amount}{points} {'lower' if change.value < 0 else 'higher'}"
     return Finding(_sentence(claim), _sentence(f"{size}; {_uncertainty(change, decimals)}"))
 
 
