@@ -12,17 +12,25 @@ from microsim.calibration.jobs import gather
 from microsim.calibration.recipe import Recipe
 from microsim.calibration.recovery import recover
 from microsim.engine import Threads
+from microsim.errors import held_caveats
 
 KENYA = Path(__file__).parents[1] / "calibration" / "figures" / "kenya.csv"
 
 
+def _fit(*files: Path) -> str:
+    wall, processor = time.perf_counter(), time.process_time()
+    with held_caveats():
+        microsim.calibrate(list(files), threads=2)
+    wall, processor = time.perf_counter() - wall, time.process_time() - processor
+    return f"{wall:.0f} s, {processor:.0f} s of CPU (target: at most 60 s)"
+
+
 def measure() -> list[tuple[str, str]]:
     microsim.run("textbook", women=100)
-    wall, processor = time.perf_counter(), time.process_time()
-    microsim.calibrate(KENYA, threads=2)
-    wall, processor = time.perf_counter() - wall, time.process_time() - processor
+    through_time = (KENYA.parents[1] / table / KENYA.name for table in ("series", "surveys", "lives"))
     return [
-        ("Calibrate Kenya on two threads", f"{wall:.0f} s, {processor:.0f} s of CPU (target: at most 60 s)")
+        ("Calibrate Kenya to one year, on two threads", _fit(KENYA)),
+        ("  to its series of 1980-2050 and its surveys too", _fit(KENYA, *through_time)),
     ]
 
 

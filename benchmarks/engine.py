@@ -1,4 +1,4 @@
-"""The engine's speed beside FPsim's and a bare loop's, its scaling, and its memory."""
+"""The engine's speed beside FPsim's, a bare loop's and the first release's."""
 
 import json
 import os
@@ -7,36 +7,25 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numba
 import numpy as np
+from commands import HERE, RELEASE, python
 
-import microsim
-
-HERE = Path(__file__).parent
 FPSIM = "fpsim==3.6.0"
-WOMEN = 2_000_000
 ROUNDS = 3
-COMMAND = [sys.executable, "-m", "microsim"]
 
 
 def fpsim_python() -> str:
     """FPsim needs an environment of its own. `FPSIM_PYTHON` names one that exists."""
     if given := os.environ.get("FPSIM_PYTHON"):
         return given
-    python = HERE.parent / ".venv-fpsim" / "bin" / "python"
-    if not python.exists():
-        subprocess.run([sys.executable, "-m", "venv", str(python.parents[1])], check=True)
-    subprocess.run([str(python), "-m", "pip", "install", "--quiet", FPSIM], check=True)
-    return str(python)
-
-
-def seconds(work: Callable[[], object]) -> float:
-    started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
+    own = HERE.parent / ".venv-fpsim" / "bin" / "python"
+    if not own.exists():
+        subprocess.run([sys.executable, "-m", "venv", str(own.parents[1])], check=True)
+    subprocess.run([str(own), "-m", "pip", "install", "--quiet", FPSIM], check=True)
+    return str(own)
 
 
 @numba.njit
@@ -51,73 +40,41 @@ def bare_loop(months: int) -> int:
     return events
 
 
-def speed() -> list[tuple[str, str]]:
-    """Whole calls of `microsim.run`, with tables and standard errors, in turns with FPsim."""
-    kenya, python = microsim.load("kenya", {"women": WOMEN}), fpsim_python()
-    # Without an age structure, `women` is the years lived at 15-49 by the simulated women.
-    months = 12 * microsim.run(kenya, {"population.women": None}).value("women")
+def _bare_rate(months: int = 10**9) -> float:
     bare_loop(1)
-    rounds = []
-    for _ in range(ROUNDS):
-        printed = subprocess.run(
-            [python, str(HERE / "fpsim_timing.py")], capture_output=True, check=True
-        ).stdout
-        peer = json.loads(printed)
-        one, two = (seconds(lambda count=count: microsim.run(kenya, threads=count)) for count in (1, 2))
-        bare = seconds(lambda: bare_loop(int(months)))
-        rounds.append((peer["woman_months"] / peer["seconds"], months / one, months / two, months / bare))
-    fpsim, one, two, bare = map(statistics.median, zip(*rounds, strict=True))
+    started = time.perf_counter()
+    bare_loop(months)
+    return months / (time.perf_counter() - started)
+
+
+def _rates(scenario: object, *threads: int, old: bool = False) -> list[float]:
+    return [*map(float, python(HERE / "engine_timing.py", scenario, *threads, old=old).split())]
+
+
+def measure() -> list[tuple[str, str]]:
+    """Whole calls of `microsim.run`, with tables and standard errors, in turns with FPsim and the first release."""
+    peer_command, rounds = [fpsim_python(), str(HERE / "fpsim_timing.py")], []
+    with tempfile.TemporaryDirectory() as folder:
+        first_kenya = Path(folder) / "kenya.toml"
+        text = python("-c", "import microsim; print(microsim.load('kenya').to_toml())", old=True)
+        first_kenya.write_text(text, encoding="utf-8")
+        for _ in range(ROUNDS):
+            peer = json.loads(subprocess.run(peer_command, capture_output=True, check=True).stdout)
+            ours = (*_rates("kenya", 1, 2), *_rates(first_kenya, 1), *_rates("kenya", 1, old=True))
+            rounds.append((peer["woman_months"] / peer["seconds"], *ours, _bare_rate()))
+    fpsim, one, two, same_model, old, bare = map(statistics.median, zip(*rounds, strict=True))
     return [
         (
             f"FPsim {peer['version']}, Kenya, {peer['agents']:,} agents",
             f"{fpsim / 1e6:.3f} million woman-months a second",
         ),
         ("`kenya`, one thread", f"{one / 1e6:.0f} million woman-months a second"),
-        ("  against FPsim", f"{one / fpsim:,.0f} times (target 1,000)"),
+        ("  against FPsim", f"{one / fpsim:,.0f} times (target 2,000)"),
         ("  against a bare draw-and-compare loop", f"{one / bare:.3f} times ({bare / 1e6:,.0f} million)"),
-        ("Two threads against one", f"{two / one:.2f} times (target 1.7)"),
+        (f"  against {RELEASE} with its simpler `kenya`", f"{one / old:.2f} times ({old / 1e6:.0f} million)"),
+        (
+            f"That simpler `kenya`, on this engine against {RELEASE}",
+            f"{same_model / old:.2f} times (target 1), {same_model / fpsim:,.0f} times FPsim",
+        ),
+        ("Two threads against one", f"{two / one:.2f} times (target 1.9)"),
     ]
-
-
-def process(*arguments: str, cache: str | None = None) -> tuple[float, float]:
-    """Seconds and peak megabytes of a whole command."""
-    environment = os.environ | ({"MICROSIM_CACHE": cache} if cache else {})
-    # A child's peak starts from its parent's, so a small process stands between this one and the command.
-    script = (
-        "import resource, subprocess, sys, time; start = time.perf_counter();"
-        "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True);"
-        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    command = [sys.executable, "-c", script, *COMMAND, *arguments]
-    elapsed, peak = map(float, subprocess.check_output(command, env=environment).split())
-    return elapsed, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-
-
-def whole_commands() -> list[tuple[str, str]]:
-    def kenya(women: int, cache: str | None = None) -> tuple[float, float]:
-        return process("run", "kenya", "--women", str(women), "--threads", "2", cache=cache)
-
-    help_seconds = statistics.median(process("--help")[0] for _ in range(5))
-    million, memory = map(statistics.median, zip(*(kenya(1_000_000) for _ in range(ROUNDS)), strict=True))
-    with tempfile.TemporaryDirectory() as empty:
-        first = kenya(1_000_000, empty)[0]
-    rows = [
-        ("`microsim --help`", f"{help_seconds:.2f} s (target 0.3)"),
-        ("`microsim run kenya --women 1000000`", f"{million:.1f} s (target 4), {memory:.0f} MB"),
-        ("  the first ever run, which compiles", f"{first - million:.0f} s more (target 30)"),
-    ]
-    for millions in (10, 100):
-        elapsed, peak = kenya(millions * 1_000_000)
-        each = (elapsed - million) / (millions - 1)
-        figures = f"{elapsed:.0f} s, or {each:.2f} s for each further million; {peak:.0f} MB, {peak / memory:.2f} times"
-        rows.append((f"  {millions} million women", figures))
-    return rows
-
-
-def measure() -> list[tuple[str, str]]:
-    return speed() + whole_commands()
-
-
-if __name__ == "__main__":
-    for what, figure in measure():
-        print(f"{what}: {figure}")

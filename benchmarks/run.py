@@ -5,7 +5,17 @@ import os
 import platform
 import sys
 
-TOPICS = ("engine", "policies", "ranges", "calibration", "surveys", "validation", "explorer")
+TOPICS = (
+    "engine",
+    "precision",
+    "start",
+    "scaling",
+    "explorer",
+    "calibration",
+    "policies",
+    "validation",
+    "surveys",
+)
 
 
 def main(topics: list[str]) -> None:
