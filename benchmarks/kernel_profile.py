@@ -7,6 +7,7 @@ import ctypes
 import re
 import subprocess
 import sys
+import tempfile
 from collections import Counter
 from pathlib import Path
 

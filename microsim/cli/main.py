@@ -1,5 +1,7 @@
 """The `microsim` command: its subcommands, and how errors and warnings reach the user."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -56,6 +58,10 @@ def _show_warning(message: str) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line. Bad input ends with one message and exit code 2."""
+    if arguments is None:
+        # The process is ours. Searching newly loaded modules for garbage takes a sixth of a small run.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     with held_caveats(show=_show_warning):
         try:
             app(arguments, prog_name="microsim")

@@ -57,7 +57,7 @@ def follow_modern_users(scenario: Scenario, policy: Policy, workers: Workers) ->
         )
         caveat(message)
     offered = grid.mix(MIX).any(axis=(0, 1, 2, 3)) & _modern(grid)
-    if offered.sum() < 2 or arm.mix(NEED_MET_MIX).any() or has_need_met(scenario):
+    if offered.sum() < 2 or arm.mix(NEED_MET_MIX).any() or grid.rate(NEED_MET).any():
         return ()
     small = resized(scenario, _WOMEN, _SEED)
     key = repr((replace(small, sources={}, fit={}).to_toml(), scopes))
