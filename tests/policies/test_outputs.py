@@ -76,9 +76,8 @@ def test_counts_agree_with_the_histories():
     ended = histories.pregnancies.filter(pl.col("ended").is_between(180, 599))
     assert own.value("stillbirths") == pytest.approx(ended.filter(outcome="stillbirth").height)
     assert own.value("teenage_pregnancies") == pytest.approx(ended.filter(pl.col("ended") < 240).height)
-    removed = histories.episodes.filter(
-        pl.col("reason").is_not_null(), pl.col("last_month") >= 180, method="implant"
-    )
+    taken_out = pl.col("last_month") + (pl.col("reason") != "failure")
+    removed = histories.episodes.filter(taken_out >= 180, method="implant")
     assert own.value("removals") == pytest.approx(removed.height)
     after_birth, using = np.zeros((2, 1000, 620), bool)
     for woman, month in histories.pregnancies.filter(outcome="birth").select("woman", "ended").rows():

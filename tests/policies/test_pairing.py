@@ -128,3 +128,10 @@ def test_intervals_cover_the_long_run_difference():
         if all(map(in_band, covered)):
             return
     pytest.fail(f"The intervals cover {covered} percent.")
+
+
+def test_devices_taken_out_in_a_policys_first_month_count_in_its_first_year():
+    policy = {"set": {"preferences.desired_children": 15, "preferences.spacing": 0}, "start": 2024}
+    run = run_policy(DATED, policy, 6000)
+    before, first = (run.row("removals", arm="p", year=year) for year in (2023, 2024))
+    assert before["difference"] == 0 and first["difference"] > 4 * first["difference_se"]

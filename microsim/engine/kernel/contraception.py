@@ -68,7 +68,8 @@ def start(her: Woman, book: Book, month: int, method: int) -> None:
 @step
 def stop(her: Woman, book: Book, last_month: int, reason: int, switches: bool) -> None:
     close_episode(book, her, last_month, Exit.FAILED if reason == Reason.FAILURE else Exit.STOPPED)
-    count(book, last_month, Count.BY_METHOD + PER_METHOD * her.method + STOPS, 1)
+    # A stop counts in the month in which it happens, so that January's rates cannot change the year before.
+    count(book, last_month + (reason != Reason.FAILURE), Count.BY_METHOD + PER_METHOD * her.method + STOPS, 1)
     if reason != Reason.FAILURE:
         count_stop(book, her, last_month, _GROUP_OF_REASON[reason], switches)
     note(book, last_month, Event.STOP, int(her.method), reason)

@@ -89,8 +89,8 @@ def _of_an_event(event):
         case "start", method, first:
             yield ("start", method), 1
             yield ("first_users",), first
-        case "episode", method, _, reason, _:
-            yield ("end of use", method), reason is not None
+        case "end of use", method:
+            yield ("end of use", method), 1
         case "death", _:
             yield ("deaths",), 1
 

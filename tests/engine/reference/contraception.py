@@ -120,6 +120,8 @@ class Contraception:
 
     def end_episode(self, last_month, reason, following=None):
         self.events.append((last_month, "episode", self.method, self.since, reason, following))
+        if reason:
+            self.events.append((self.month, "end of use", self.method))
         self.method, self.liked = None, self.method if reason in WITHOUT_NEED else None
 
     def consider_stopping(self):
