@@ -89,19 +89,19 @@ def plan_sample(scenario: Scenario) -> Sample:
     sizes = 1 + np.diff(edges, prepend=0).reshape(len(shares), cohorts)
     stratified = first_ages is not None and scenario.reduces_variance
     if first_ages is not None and stratified:
-        sizes = np.array([_by_need_for_them(women, first_ages, years, lead) for women in sizes.sum(axis=1)])
+        sizes = np.array([_by_need_for_them(women, first_ages, years) for women in sizes.sum(axis=1)])
     return Sample(sizes, shares, first_ages, years, lead, by_year if scenario.split else None, stratified)
 
 
-def _by_need_for_them(women: int, first_ages: Integers, years: int, lead: int) -> Integers:
+def _by_need_for_them(women: int, first_ages: Integers, years: int) -> Integers:
     """Women by cohort. Part are shared equally, and the rest by Neyman's rule: noise over the root of cost.
 
-    Noise is taken to grow with the years that the run reports at the ages of most pregnancies, and cost with all the
-    years simulated. The rule knows no policy, so that adding an arm changes no other.
+    Noise is taken to grow with the calendar years lived at the ages of most pregnancies, and cost with all the
+    years of life simulated. The rule knows no policy, so that adding an arm changes no other.
     """
     mean = women // len(first_ages)
     least = min(max(int(_EQUAL_PART * mean), BATCHES), mean)
-    prime = np.minimum(first_ages + years, _PRIME_UNTIL) - np.maximum(first_ages + lead, ADULT_AGE)
+    prime = np.minimum(first_ages + years, _PRIME_UNTIL) - np.maximum(first_ages, ADULT_AGE)
     wanted = np.cumsum(prime.clip(0) / np.sqrt(np.minimum(first_ages + years, END_AGE) - FIRST_AGE))
     edges = np.rint(wanted / wanted[-1] * (women - least * len(first_ages))).astype(np.int64)
     return least + np.diff(edges, prepend=0)

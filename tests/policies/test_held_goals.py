@@ -39,7 +39,7 @@ def test_a_run_stored_in_format_1_keeps_its_way_and_a_later_one_its_own(tmp_path
 @pytest.mark.parametrize("at_least", [False, True])
 def test_a_level_that_the_baseline_passes_is_held_with_a_warning_or_is_a_floor(at_least):
     baseline = by_year(microsim.run(MOVING, women=WOMEN, threads=1), "mcpr", arm="baseline")
-    level = round(baseline[YEARS.index(2026)] + 1)
+    level = int(baseline[YEARS.index(2026)] + 1)
     assert baseline[-1] > level + 2
     policy = {"goal": {"mcpr": level, "at_least": at_least}, **RAMP}
     if at_least:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from numpy.lib.recfunctions import repack_fields
 
 import microsim
 from microsim.engine.sample import plan_sample
@@ -104,7 +105,8 @@ def test_options_win_over_set_and_set_over_the_file(cli, tmp_path):
 
 def tables_of(scenario):
     tables = build_tables(scenario)
-    return tables.methods, [table.tobytes() for table in tables.rates], tables.traits.tobytes()
+    # The padding within a record may hold anything.
+    return tables.methods, [repack_fields(table).tobytes() for table in (*tables.rates, tables.traits)]
 
 
 def test_a_saved_scenario_is_the_same_scenario(tmp_path):
