@@ -20,7 +20,7 @@ FILES = {
     "another word for a key": ('country = "kenya"', "Did you mean 'base'"),
     "years below a policy": ('[[policy]]\nname = "a"\nyears = [2020, 2030]', "above the first [[policy]]"),
     "key without set": ('[[policy]]\nname = "a"\nabortion.unsafe = 0.1', 'set = { "abortion.KEY"'),
-    "budget": ('[[policy]]\nname = "a"\nbudget = 5', "a result, not a lever"),
+    "budget": ('[[policy]]\nname = "a"\nbudget = 5', "needs real women"),
     "no groups": ('[[policy]]\nname = "a"\ngroups = "rural"', "Add [groups.NAME]"),
     "unknown key of a method": ("[methods.pill]\nfailur = 0.1", "Did you mean 'methods.pill.failure'"),
     "out of range": ("[exposure]\nfirst_union_age = 7", "exposure.first_union_age = 7", "from 10 to 50"),
@@ -70,7 +70,7 @@ FILES = {
     "run's key in a group": ("[groups.a]\nshare = 1\nseed = 2", "groups.a", "Move it out"),
     "no girls": ("years = [2020, 2030]\npopulation.women = { 15-49 = 10 }", "Add the younger ages"),
     "too few women": ("years = [2020, 2030]\nwomen = 10", "women = 10", "at least 45"),
-    "newer format": ("format = 2", "Upgrade"),
+    "newer format": ("format = 99", "Upgrade"),
     "too many women": ("women = 2_000_000_001", "2,000,000,000"),
     "too large a seed": ('seed = "9223372036854775808"', "at most 9,223,372,036,854,775,807"),
     "too many years": ("years = [2000, 2150]", f"at most {limits.MAX_YEARS} years"),
@@ -155,7 +155,7 @@ def test_every_number_is_held_to_its_range():
             np.float32("nan"),
             True,
             "many",
-            None,
+            [1] if path == "period" else None,  # None takes a period away
         ):
             with pytest.raises(microsim.InputError, match=path):
                 textbook.change({path: value})
