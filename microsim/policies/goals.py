@@ -93,8 +93,9 @@ class Solution:
 
 
 def _blended(totals: Sequence[Totals], shares: Floats) -> Totals:
+    """The shares sum to 1. What is the same in every trial stays exactly so."""
     arrays = {
-        field.name: np.tensordot(shares, [getattr(own, field.name) for own in totals], 1)
+        field.name: first + np.tensordot(shares, [getattr(own, field.name) - first for own in totals], 1)
         for field in fields(Totals)
         if isinstance(first := getattr(totals[0], field.name), np.ndarray) and first.ndim > 2
     }
