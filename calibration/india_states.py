@@ -11,7 +11,7 @@ from calibration.batch import WORK, markdown
 from calibration.extract_groups import STATES
 from microsim.calibration.jobs import calibrate_many, gather, with_base
 from microsim.calibration.problem import simulate_whole
-from microsim.calibration.quality import error, undated
+from microsim.calibration.quality import error
 from microsim.calibration.recipe import Recipe
 from microsim.calibration.targets import measure
 from microsim.engine import Threads
@@ -57,8 +57,8 @@ def main() -> None:
         own = [
             abs(error(row))
             for fit in fits
-            for row in undated(fit.record)
-            if (row["indicator"], row["group"]) == (indicator, group)
+            for row in fit.record["targets"]
+            if (row["indicator"], row["group"]) == (indicator, group) and row.get("year") == YEAR
         ]
         numbers = (*found, published, np.median(own), max(own))
         rows.append(

@@ -16,12 +16,13 @@ from microsim.calibration.targets import Target, measure_each
 from microsim.engine import Workers
 from microsim.measures.totals import Totals
 from microsim.scenario import Scenario
-from microsim.scenario.rates import YearPath
+from microsim.scenario.rates import Floats, YearPath
 from microsim.scenario.trend import raised, written_as
 
 _AROUND = 2  # years on either side, which are pooled since one year alone is noisy
 _STEPS = ((25_000, 1.0), (40_000, 1.0), (60_000, 0.9), (110_000, 0.7))  # women, and the part that is taken
 _CHECK_WOMEN = 110_000
+_FURTHER_STEPS, _FURTHER_BEYOND = 3, 3.5  # the second is in tolerances
 _DAMPING = 0.003
 _STILL = ("traditional", "abortion", "single_use")
 
@@ -57,26 +58,39 @@ def through_the_figures(
         dict.fromkeys(mix, 0.0),
     )
     allowed = np.array([own.tolerance / steepness(own.indicator, own.value) for own in tightened(aims)])
-    slopes = np.zeros((0, len(SIZES)))
-    if aims:
-        halves = Trial(region, "residence", np.full(2, 0.5), kinds)
-        slopes = halves.slopes(np.zeros((2, len(SIZES))), 5000, seed + 1).mean(axis=1) / allowed[:, None]
-        slopes *= [name not in _STILL for name in LEVERS]
-    moved = region
+    halves = Trial(region, "residence", np.full(2, 0.5), kinds)
+
+    def slopes_at(values: Floats) -> Floats:
+        if not aims:
+            return np.zeros((0, len(SIZES)))
+        found = halves.slopes(np.tile(values, (2, 1)), 5000, seed + 1).mean(axis=1) / allowed[:, None]
+        return found * [name not in _STILL for name in LEVERS]
+
+    def misses(totals: Totals) -> Floats:
+        found = zip(aims, measure_each(totals, kinds), strict=True)
+        apart = [scaled(own.indicator, own.value) - scaled(own.indicator, got[0, -1]) for own, got in found]
+        return np.nan_to_num(apart) / allowed
+
+    moved, slopes = region, slopes_at(values)
     for number, (women, gain) in enumerate(_STEPS):
         totals = _around(moved, year, women, seed + 2 + number, workers)
-        found = zip(aims, measure_each(totals, kinds), strict=True)
-        misses = np.nan_to_num(
-            [scaled(own.indicator, own.value) - scaled(own.indicator, got[0, -1]) for own, got in found]
-        )
-        values = values + gain * (
-            step(slopes, misses / allowed, COVARIANCE, values, SIZES, _DAMPING) - values
-        )
+        values = values + gain * (step(slopes, misses(totals), COVARIANCE, values, SIZES, _DAMPING) - values)
         mended = mending(wanted_mix(mix, targets, totals), totals)
         of_methods = {name: shift + gain * mended[name] for name, shift in of_methods.items()}
         weights = {f"contraception.mix.{name}": shift for name, shift in of_methods.items()}
         moved = _moved(region, year, shifts_of(values) | weights)
-    fresh = measure_each(_around(moved, year, _CHECK_WOMEN, seed - 1, workers), kinds)
+    totals = _around(moved, year, _CHECK_WOMEN, seed - 1, workers)
+    # Where most users are sterilized, a change of the mix also moves use, so further steps leave the mix alone.
+    for number in range(_FURTHER_STEPS):
+        if np.abs(misses(totals)).max(initial=0) <= _FURTHER_BEYOND:
+            break
+        values = step(slopes_at(values), misses(totals), COVARIANCE, values, SIZES, _DAMPING)
+        trial = _moved(region, year, shifts_of(values) | weights)
+        found = _around(trial, year, _CHECK_WOMEN, seed - 2 - number, workers)
+        if np.linalg.norm(misses(found)) >= np.linalg.norm(misses(totals)):
+            break
+        moved, totals = trial, found
+    fresh = measure_each(totals, kinds)
     return moved, [
         {
             "indicator": own.indicator,
