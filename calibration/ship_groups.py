@@ -131,20 +131,15 @@ def _fingerprint(name: str) -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:16]
 
 
-def _done() -> dict[str, dict[str, str]]:
-    rows = pl.read_parquet(GROUPS.read_bytes()).to_dicts() if GROUPS.exists() else []
-    return {row["name"]: row for row in rows}
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description="Fit the groups of the shipped countries.")
     parser.add_argument("names", nargs="*", help="by default, all")
+    done = {row["name"]: row for row in pl.read_parquet(GROUPS).to_dicts()} if GROUPS.exists() else {}
     for name in parser.parse_args().names or [own for own in shipped_names() if own != "textbook"]:
-        if _done().get(name, {}).get("inputs") == (inputs := _fingerprint(name)):
+        if done.get(name, {}).get("inputs") == (inputs := _fingerprint(name)):
             continue
         began, scenario = time.process_time(), fit(name)
         layer, record = {by: split.plain() for by, split in scenario.splits.items()}, scenario.fit["groups"]
-        done = _done()  # again, since another pass may be working on other countries
         done[name] = {
             "name": name,
             "inputs": inputs,

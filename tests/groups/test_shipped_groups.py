@@ -12,6 +12,8 @@ from microsim.report.runs import groups, sentences, tables
 from microsim.report.runs.figures import PLOTS
 from microsim.report.runs.results import Results
 from microsim.results import EVERYONE
+from microsim.scenario.catalogue import shipped_groups, shipped_names
+from microsim.scenario.splits import read_splits
 
 # Kenya's DHS of 2014: the TFR, and modern use in union.
 KENYA = {"urban": (3.1, 56.9), "rural": (4.5, 50.9), "poorest": (6.4, 29.2), "richest": (2.8, 57.7)}
@@ -37,6 +39,12 @@ def test_kenyas_groups_differ_as_in_its_survey_and_add_up(runs, by, worse, bette
     assert gap == pytest.approx(KENYA[better][1] - KENYA[worse][1], abs=3)
     for indicator, most in (("tfr", 0.06), ("cpr", 1), ("mcpr", 1), ("women", 1)):
         assert value(indicator) == pytest.approx(runs["none"].value(indicator), abs=most)
+
+
+def test_every_shipped_country_can_be_divided_both_ways():
+    for name in set(shipped_names()) - {"textbook"}:
+        found = shipped_groups(name)
+        assert found and set(read_splits(found[0])) == {"residence", "wealth"}, name
 
 
 def test_groups_differ_by_behaviour_and_never_by_biology():
