@@ -28,7 +28,13 @@ BASE, LATER = 2000, 2015
 _NEAR = 2  # years
 _LEAST_TFR = 3
 _KNOWN_LONGER = ("cpr", "mcpr", "unmet_need", "method_mix", "in_union")
-RIVALS = {"ours": "The fitted series", "bongaarts": "Bongaarts's indices", "unchanged": "The TFR of 2000"}
+RIVALS = {
+    "ours": "The fitted series",
+    "use_alone": "The same with `continue_pace = false`",
+    "bongaarts": "Bongaarts's indices",
+    "pace": "The change of 1990-2000, continued",
+    "unchanged": "The TFR of 2000",
+}
 
 
 def whole(name: str) -> Figures:
@@ -75,6 +81,16 @@ def simulated_tfr(scenario: Scenario) -> float:
     return statistics.mean(run.value("tfr", year=LATER + step) for step in (-1, 0, 1))
 
 
+def predictions(given: list[Figures], recipe: Recipe, folder: str) -> list[float]:
+    fits = fit_all([(own, recipe) for own in given], WORK / folder)
+    return list(Processes().map(simulated_tfr, ((fit.scenario,) for fit in fits)))
+
+
+def continued(figures: Figures) -> float:
+    earlier, last = (known_in(figures, year)["tfr", "all"] for year in (BASE - 10, BASE))
+    return last * (last / earlier) ** ((LATER - BASE) / 10)
+
+
 def summary(results: pl.DataFrame) -> str:
     rows = []
     for column, title in RIVALS.items():
@@ -91,17 +107,19 @@ def main() -> None:
     surveyed = [name for name in countries() if (HERE / "surveys" / f"{name}.csv").exists()]
     every = [own for own in map(whole, names or surveyed) if names or is_testable(own)]
     given = [held_back(own) for own in every]
-    fits = fit_all([(own, Recipe()) for own in given], WORK / "backtest")
-    ours = Processes().map(simulated_tfr, ((fit.scenario,) for fit in fits))
+    ours = predictions(given, Recipe(), "backtest")
+    use_alone = predictions(given, Recipe(continue_pace=False), "backtest-use-alone")
     results = pl.DataFrame(
         {
             "population": figures.name,
             "published": known_in(figures, LATER)["tfr", "all"],
             "ours": tfr,
+            "use_alone": alone,
             "bongaarts": predicted_tfr(known_in(seen, BASE), known_in(seen, LATER)),
+            "pace": continued(seen),
             "unchanged": known_in(seen, BASE)["tfr", "all"],
         }
-        for figures, seen, tfr in zip(every, given, ours, strict=True)
+        for figures, seen, tfr, alone in zip(every, given, ours, use_alone, strict=True)
     )
     if not names:
         write_text(RESULTS / "backtest-fertility.csv", results.write_csv(float_precision=3))

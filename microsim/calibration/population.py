@@ -71,7 +71,7 @@ def _fit_whole(
         held = [*recipe.set, *(name for name in recipe.fixed if name in KEYS)]
         trend, rows = series.add_trend(
             scenario, figures, lent, held, own.year, seed + _SEEDS_PER_FIT // 2, workers,
-            lambda done: report(before + done),
+            lambda done: report(before + done), recipe.continue_pace,
         )  # fmt: skip
         given = [row for row in rows if row.get("source") != BORROWED]
         record = {**scenario.fit, **assess_series(scenario.fit, given)}

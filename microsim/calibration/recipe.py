@@ -32,6 +32,7 @@ class Recipe:
     seed: int = 1
     caveats: tuple[str, ...] = ()  # repeated as a warning whenever the population is used
     borrow: bool = True  # figures on women's lives from similar countries, where none is given
+    continue_pace: bool = True  # past the last TFR, its recent change counts as evidence beside contraception
     priors: Mapping[str, Prior] = field(default_factory=dict)
     fixed: Mapping[str, float] = field(default_factory=dict)
     set: Mapping[str, Any] = field(default_factory=dict)  # scenario keys
@@ -52,7 +53,9 @@ def read_recipe(recipe: RecipeLike) -> Recipe:
         }
         year = whole("year", given.pop("year"), KEYS["years"]) if "year" in given else None
         seed = whole("seed", given.pop("seed", 1), replace(KEYS["seed"], high=10**12))
-        borrow = check("borrow", given.pop("borrow", True), KEYS["trend"])
+        switches = {
+            name: check(name, given.pop(name, True), KEYS["trend"]) for name in ("borrow", "continue_pace")
+        }
         caveats = given.pop("caveats", [])
         if not isinstance(caveats, list) or not all(isinstance(text, str) for text in caveats):
             raise problem("caveats", caveats, "give a list of sentences.")
@@ -60,13 +63,13 @@ def read_recipe(recipe: RecipeLike) -> Recipe:
         keys, sources = _keys(given.pop("set", {})), given.pop("sources", {})
         defaults().change(sources=sources)
         for name, value in given.items():
-            known = [*texts, "year", "seed", "borrow", "caveats", "parameters", "set", "sources"]
+            known = [*texts, "year", "seed", *switches, "caveats", "parameters", "set", "sources"]
             raise problem(name, value, f"unknown key. {suggestion(name, known)}")
     return Recipe(
         **texts,
         year=year,
         seed=seed,
-        borrow=borrow,
+        **switches,
         caveats=tuple(caveats),
         priors=priors,
         fixed=fixed,

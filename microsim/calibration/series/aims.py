@@ -17,6 +17,9 @@ PROJECTED = "projected"  # as a target's source
 _FERTILITY = ("tfr", "asfr", "gfr")
 _TOLERANCE = 2.0  # points by which a projected figure may be missed
 _GAP = 8  # years from the nearest survey at which a gap between surveys is filled
+_PACE_YEARS = 10  # over which the recent change in fertility is measured
+_PACE_ERROR = 0.007  # of the TFR, for each year ahead: an assumption, near the paths' own uncertainty
+_PACE_ENDS_AT = 2.1  # births per woman: an assumption
 
 
 def tfr_by_year(targets: Sequence[Target]) -> dict[int, float]:
@@ -59,6 +62,24 @@ def with_projected_use(figures: Figures, year: int) -> Figures:
         if _is_open(at, years_of(surveys))
     ]
     return replace(figures, targets=(*figures.targets, *projected))
+
+
+def at_recent_pace(targets: Sequence[Target]) -> list[Target]:
+    """A loose aim for the TFR of the last year, if that is later than all fertility: its recent fall goes on.
+
+    Use and union leave much of a change in fertility unexplained, and what they leave tends to last.
+    """
+    tfr, last = tfr_by_year(targets), years_of(targets)[-1]
+    fertile = years_of(dated(targets, *_FERTILITY))
+    if not tfr or min(tfr.values()) <= 0 or last - fertile[-1] < KNOT_YEARS:
+        return []
+    known = max(tfr)
+    seen = min(known - min(tfr), _PACE_YEARS)
+    if seen < KNOT_YEARS or tfr[known] <= _PACE_ENDS_AT:
+        return []
+    earlier, ahead = np.interp(known - seen, list(tfr), list(tfr.values())), last - known
+    value = max(tfr[known] * min(tfr[known] / earlier, 1) ** (ahead / seen), _PACE_ENDS_AT)
+    return [Target("tfr", EVERYONE, rounded(value), rounded(_PACE_ERROR * ahead * value), last, PROJECTED)]
 
 
 def _surveys(targets: Sequence[Target]) -> list[tuple[int, float, float]]:

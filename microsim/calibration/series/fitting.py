@@ -11,7 +11,7 @@ from microsim.calibration.figures import Figures
 from microsim.calibration.problem import simulate_whole
 from microsim.calibration.reference import by_kind, projected_from, years_of
 from microsim.calibration.series import context
-from microsim.calibration.series.aims import PROJECTED, aims
+from microsim.calibration.series.aims import PROJECTED, aims, at_recent_pace
 from microsim.calibration.series.mix import MixPaths
 from microsim.calibration.series.paths import KNOT_YEARS, PATHS, knots_between
 from microsim.calibration.series.search import Calendar, by_year, solve, window
@@ -37,6 +37,7 @@ def add_trend(
     seed: int,
     workers: Workers,
     progress: Callable[[int], None],
+    continue_pace: bool,
 ) -> tuple[Trend, list[dict[str, Any]]]:
     """The trend and the record's dated rows. `scenario` is fitted to `year`, and its `held` keys must not move."""
     targets = aims(figures, borrowed, year)
@@ -62,6 +63,7 @@ def add_trend(
         calendar = Calendar(dated, paths, knots, tuple(by_kind(searched)), {})
         start = np.array([_first_guess(name, searched, knots, year) for name in paths])
         mix = MixPaths(dated, targets, knots, year)
+        searched += at_recent_pace(targets) if continue_pace else []
         dated, totals = solve(calendar, searched, mix, start, year, seed, workers, progress)
     else:
         totals = simulate_whole(dated.change(women=CHECK_WOMEN // 4, seed=seed), workers)[0]
