@@ -139,6 +139,8 @@ def _prior(path: str, table: Mapping[str, Any], usual: Prior, allowed: Key) -> P
             f"{path}.{name}", value, replace(_NUMBER, high=5) if name == "spread" else allowed
         )
     prior = replace(usual, **changes)
+    if "typical" not in changes and not prior.low < prior.typical < prior.high:
+        prior = replace(prior, typical=(prior.low + prior.high) / 2)
     if not (prior.low < prior.typical < prior.high and prior.spread > 0):
         raise InputError(
             f"{path}: typical is {prior.typical:g}, low {prior.low:g}, high {prior.high:g} and spread "

@@ -155,7 +155,8 @@ def test_methods_that_a_whole_mix_leaves_out_are_never_started(table):
     [
         ({"parameters": {"sex_frequncy": 1}}, "Did you mean 'sex_frequency'"),
         ({"parameters": {"adoption_later": 5}}, "adoption_later = 5"),
-        ({"parameters": {"sex_frequency": {"low": 0.9}}}, "between low and high"),
+        ({"parameters": {"sex_frequency": {"low": 0.9, "typical": 0.7}}}, "between low and high"),
+        ({"parameters": {"sex_frequency": {"low": 0.9, "high": 0.8}}}, "between low and high"),
         ({"parameters": {"sex_frequency": {"sd": 1}}}, "unknown key"),
         ({"set": {"years": [2020, 2030]}}, "one cohort"),
         ({"set": {"biology.twinz": 0}}, "biology.twins"),
@@ -166,3 +167,8 @@ def test_methods_that_a_whole_mix_leaves_out_are_never_started(table):
 def test_a_bad_recipe_is_refused(recipe, words):
     with pytest.raises(InputError, match=words):
         read_recipe(recipe)
+
+
+def test_a_range_of_an_earlier_recipe_holds_although_the_typical_value_has_moved():
+    prior = read_recipe({"parameters": {"sex_frequency": {"low": 0.4, "high": 0.8}}}).priors["sex_frequency"]
+    assert (prior.low, prior.typical, prior.high) == pytest.approx((0.4, 0.6, 0.8))

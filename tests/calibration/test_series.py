@@ -11,6 +11,7 @@ import microsim
 from microsim.calibration.jobs import gather
 from microsim.calibration.quality import assess_series, caveats_of
 from microsim.calibration.series import fitting, search
+from microsim.calibration.series.aims import at_recent_pace
 from microsim.calibration.series.girls import with_girls
 from microsim.calibration.series.paths import interpolation, knots_between, wandering
 
@@ -69,6 +70,24 @@ def test_estimated_girls_are_nearer_the_uns_than_equal_cohorts(name):
     assert abs(ours - true) < min(abs(3 * real["15-19"] - true), 0.1 * true)
     assert "girls" in found.notes[-1]
     assert with_girls(figures, 2020) is figures
+
+
+@pytest.mark.parametrize(
+    ("tfr", "last", "aim"),
+    [
+        ({1980: 9, 1990: 5, 2000: 4}, 2020, 2.56),  # a fifth less in each ten years
+        ({1990: 4, 2000: 5}, 2020, 5),
+        ({1990: 5, 2000: 2.5}, 2020, 2.1),
+        ({1990: 3, 2000: 2}, 2020, None),
+        ({1990: 5, 2000: 4}, 2003, None),
+        ({2000: 4}, 2020, None),
+    ],
+)
+def test_a_recent_fall_is_continued_to_the_last_year_of_use(table, tfr, last, aim):
+    (figures,) = gather(
+        table(*rows("tfr", "all", tfr), *rows("cpr", "all", {1990: 9, last: 40}), header=HEADER)
+    )
+    assert [(own.year, own.value) for own in at_recent_pace(figures.targets)] == [(last, aim)] * bool(aim)
 
 
 def test_a_saved_series_follows_its_table_and_stands_still_without_its_trend(cli, table, quick, tmp_path):

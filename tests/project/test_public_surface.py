@@ -34,10 +34,10 @@ DOCS = Path(__file__).parents[2] / "docs"
 ATTRIBUTES = {
     "Scenario": "change to_dict to_toml save __getitem__",
     "Run": "table row value arms describe histories scenario warnings version save",
-    "Histories": "women unions intentions episodes pregnancies children",
+    "Histories": "women unions intentions episodes pregnancies children pauses",
     "Sweep": "table ranking scenario warnings",
-    "Fit": "scenario quality targets checks parameters warnings notes save",
-    "Survey": "women births pregnancies episodes truth codebook scenario save",
+    "Fit": "scenario quality targets checks parameters groups warnings notes save",
+    "Survey": "women births pregnancies episodes truth codebook births_file pregnancies_file scenario save",
     "Validation": "table passed failures",
     "Lives": "conceptions failures births intended_births abortions miscarriages stillbirths years years_using "
     "years_by_method years_unprotected years_by_duration scenario",
@@ -146,7 +146,7 @@ def file_lines():
 
 
 def recipe_keys():
-    names = [field.name for field in fields(Recipe) if field.name not in ("priors", "fixed")]
+    names = [field.name for field in fields(Recipe) if field.name not in ("priors", "fixed", "base")]
     return [*names, "parameters"]
 
 

@@ -36,7 +36,8 @@ def test_the_country_is_named_whatever_the_title(tmp_path):
 
 
 def test_the_year_of_the_population_is_told():
-    assert "projected from 2019" in notes({"base": "kenya", "years": [2024, 2025]})
+    assert "projected from 2019" in notes({"base": "kenya", "years": [2024, 2025], "trend": False})
+    assert "projected from" not in notes({"base": "kenya", "years": [2024, 2025]})
     assert "2019" not in notes({"base": "kenya", "years": [2024, 2025], "population.women": {"0-49": 1e6}})
     assert "that of 2019" in notes({"base": "kenya"})
 
@@ -97,11 +98,15 @@ def test_a_goal_for_married_women_shows_their_prevalence():
     assert f"among women in union is {reached:.1f}%" in sentences.policy_findings(results, "p")[0].claim
 
 
-@pytest.mark.parametrize(("spread", "shown"), [(0.0, None), (0.1, (9.0, 9.0))])
-def test_a_range_that_noise_has_shrunk_to_a_point_is_left_out(spread, shown):
+@pytest.mark.parametrize(("given", "shown"), [(0, 2.0395), (5, 5)])  # Student's t for 32 batches
+def test_a_range_is_never_narrower_than_the_noise(given, shown):
     run = results_of({}).run
-    table = run.table.with_columns(parameter_sd=pl.lit(spread), parameter_low=9.0, parameter_high=9.0)
-    assert Results(replace(run, table=table)).level("tfr").over_draws == shown
+    value, se = pl.col("value"), pl.col("se")
+    table = run.table.with_columns(parameter_low=value - given * se, parameter_high=value + given * se)
+    found = Results(replace(run, table=table)).level("tfr")
+    assert [(end - found.value) / found.se for end in found.over_draws] == pytest.approx(
+        [-shown, shown], abs=0.001
+    )
 
 
 @pytest.mark.parametrize(

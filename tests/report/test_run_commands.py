@@ -133,7 +133,7 @@ def test_a_run_without_files_loads_neither_matplotlib_nor_h5py():
 
 @pytest.mark.parametrize("command", ["report", "run"])
 def test_a_stored_run_gives_its_warnings_again(cli, tmp_path, command):
-    early = {"years": [2010, 2011], "fit": {"caveats": ["The fit is poor."]}}
+    early = {"years": [2010, 2011], "trend": False, "fit": {"caveats": ["The fit is poor."]}}
     with pytest.warns(microsim.MicrosimWarning):
         microsim.run("kenya", early, women=50, threads=1).save(tmp_path / "run.h5")
     said = cli(command, tmp_path / "run.h5").err

@@ -106,7 +106,9 @@ def test_options_win_over_set_and_set_over_the_file(cli, tmp_path):
 def tables_of(scenario):
     tables = build_tables(scenario)
     # The padding within a record may hold anything.
-    return tables.methods, [repack_fields(table).tobytes() for table in (*tables.rates, tables.traits)]
+    return tables.methods, [
+        repack_fields(table, recurse=True).tobytes() for table in (*tables.rates, tables.traits)
+    ]
 
 
 def test_a_saved_scenario_is_the_same_scenario(tmp_path):
