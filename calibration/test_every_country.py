@@ -5,6 +5,7 @@ import statistics
 import pytest
 
 import microsim
+from calibration.batch import HERE
 from calibration.catalogue import fits, miss
 from microsim.scenario.catalogue import countries
 from tests.calibration.test_shipped import REFIT, check_inputs, drifted
@@ -22,4 +23,10 @@ def test_all_countries_meet_their_aims():
     assert statistics.median(fit.asfr_rmse for fit in fits()) <= 3
     assert statistics.mean(fit.asfr_rmse <= 8 for fit in fits()) >= 0.95
     assert statistics.mean(abs(miss(fit, "tfr")) <= 0.05 for fit in fits()) >= 0.95
-    assert statistics.mean(abs(off) <= 1 for fit in fits() if (off := miss(fit, "cpr")) is not None) >= 0.95
+    with_2019 = [fit for fit in fits() if (HERE / "figures" / f"{fit.scenario.name}.csv").exists()]
+    assert statistics.mean(abs(miss(fit, "cpr")) <= 1 for fit in with_2019) >= 0.95
+
+
+def test_a_country_far_from_its_prevalence_says_so():
+    far = [fit for fit in fits() if abs(miss(fit, "cpr") or 0) > 5]
+    assert [fit.scenario.name for fit in far if "cpr is" not in " ".join(fit.record["caveats"])] == []

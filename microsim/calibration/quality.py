@@ -20,6 +20,7 @@ _NO_ABORTION = "No abortion figure was fitted, so results on abortion rest on an
 _HEADLINES = ("tfr", "cpr", "mcpr", "unmet_need", *ABORTION)
 _POOR_ASFR = 3.2  # root mean square error in tolerances: 8 per 1,000 by default
 _POOR_SERIES = 0.15  # births per woman: root mean square error of the TFR over the years
+_FAR_USE = 5  # points, however wide the tolerance of an old survey is
 # Assumed bounds of what populations show.
 PLAUSIBLE = {
     ("median_birth_interval", ALL): (28, 65),
@@ -168,6 +169,11 @@ def caveats_of(found: Mapping[str, Any]) -> list[str]:
         f"{DOUBTFUL} {describe_miss(row)}."
         for row in filter(is_missed, found["targets"])
         if label(row) == "unintended_pregnancy_rate"
+    ]
+    caveats += [
+        f"Prevalence among all women is doubtful: {describe_miss(row)}, although that figure is itself uncertain."
+        for row in found["targets"]
+        if label(row) == "cpr" and not is_missed(row) and abs(error(row)) > _FAR_USE
     ]
     if not any(row["indicator"] in ABORTION for row in found["targets"]):
         caveats.append(_NO_ABORTION)

@@ -90,6 +90,13 @@ def test_a_recent_fall_is_continued_to_the_last_year_of_use(table, tfr, last, ai
     assert [(own.year, own.value) for own in at_recent_pace(figures.targets)] == [(last, aim)] * bool(aim)
 
 
+@pytest.mark.parametrize(("value", "said"), [(62, ""), (50, "doubtful"), (30, "poor")])
+def test_a_wide_tolerance_does_not_hide_a_large_miss_in_prevalence(value, said):
+    row = {"indicator": "cpr", "group": "all", "value": value, "target": 65, "tolerance": 10}
+    found = [text for text in caveats_of({"targets": [row]}) if "cpr is" in text]
+    assert [said in text for text in found] == [True] * bool(said)
+
+
 def test_a_saved_series_follows_its_table_and_stands_still_without_its_trend(cli, table, quick, tmp_path):
     women = rows("women", "15-49", {1995: 1e6, 2015: 1.8e6})
     figures = table(*rows("tfr", "all", TFR)[::-1], *rows("cpr", "in_union", USE), *women, header=HEADER)
