@@ -9,6 +9,7 @@ from calibration.batch import HERE
 from calibration.catalogue import fits, miss
 from microsim.scenario.catalogue import countries
 from tests.calibration.test_shipped import REFIT, check_inputs, drifted
+from tests.runs.test_ranges import check_fertility_is_held
 
 pytestmark = pytest.mark.filterwarnings("ignore::microsim.MicrosimWarning")
 
@@ -17,6 +18,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::microsim.MicrosimWarning")
 def test_a_fit_is_not_stale(name):
     check_inputs([name])
     assert not drifted(microsim.load(name), 30_000, len(countries())), REFIT
+
+
+@pytest.mark.parametrize("name", countries())
+def test_the_draws_keep_fertility_within_its_error(name):
+    check_fertility_is_held(name)
 
 
 def test_all_countries_meet_their_aims():

@@ -20,6 +20,7 @@ _USUAL_SHARE = 0.03
 _WITHOUT_A_SURVEY = {"use": 0.5, "unmet_need": 0.3}
 _NO_SURVEY = "No data"  # starts a caveat of the record
 _RECENT = 10  # years
+_MOST_MISSED = 0.4  # in log odds, which would make much of a few points where a figure is near 0
 SURVEYED = {"use": ("cpr", USE[1]), "unmet_need": ("unmet_need", NEED[1])}
 
 
@@ -61,7 +62,8 @@ def sizes_of(record: Entry) -> dict[str, float]:
                 for row in rows
                 if row["year"] > last - _RECENT
             ]
-            sizes[name] = math.hypot(sizes[name], spread[0], sum(map(float, misses)) / max(len(misses), 1))
+            missed = min(abs(sum(map(float, misses))) / max(len(misses), 1), _MOST_MISSED)
+            sizes[name] = math.hypot(sizes[name], spread[0], missed)
     counts = [row for row in surveys_of(record, "abortion_rate") if abs(row["year"] - year) <= _RECENT]
     if shares := [row["tolerance"] / row["target"] for row in counts if row["target"]]:
         sizes["abortion"] = float(np.clip(np.median(shares), 0.1, 0.5))

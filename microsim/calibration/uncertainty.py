@@ -19,6 +19,7 @@ from microsim.calibration.search import covariance
 from microsim.calibration.unknowns import UNKNOWNS
 from microsim.engine import Progress, Threads, Workers
 from microsim.errors import InputError, caveat
+from microsim.results import EVERYONE
 from microsim.scenario import Scenario
 from microsim.scenario.rates import Floats, plain
 from microsim.scenario.scenario import layers_of
@@ -37,6 +38,7 @@ DRAWS, MOST_DRAWS = 40, 10_000
 EFFORT = Effort(130_000, 3_000, 1)
 _SEED = 7_000_000
 _MOST_SURPRISE = 8.0  # errors: a figure that becomes undefined must not throw a draw far off
+_MOST_MENDINGS, _DRAWN_IN = 8, 0.8
 _FARTHEST = 4.0  # prior standard deviations from the best fit
 
 
@@ -130,9 +132,20 @@ def _mended(
 ) -> Floats:
     """Gauss-Newton steps, until the figures have moved as the slopes said that they would."""
     gain, step = covariance(slopes) @ slopes.T, linear.clip(-_FARTHEST, _FARTHEST)
-    for _ in range(effort.mendings):
-        surprise = problem.errors(best + step, effort.women, seed) - at_best - slopes @ step
-        step = (linear - gain @ surprise.clip(-_MOST_SURPRISE, _MOST_SURPRISE)).clip(-_FARTHEST, _FARTHEST)
+    is_tfr = np.array([(own.indicator, own.group) == ("tfr", EVERYONE) for own in problem.targets])
+    allowed, rounds = _MOST_SURPRISE, effort.mendings
+    for done in range(_MOST_MENDINGS):
+        if done >= rounds:
+            break
+        moved = problem.errors(best + step, effort.women, seed) - at_best
+        if np.abs(moved - slopes @ linear)[is_tfr].max(initial=0) > _MOST_SURPRISE:
+            # Fertility is the best known figure, so a draw that strays from it is mended further, and drawn in.
+            allowed, rounds = allowed + _MOST_SURPRISE, done + 2
+            if done:
+                linear, step = _DRAWN_IN * linear, _DRAWN_IN * step
+                moved = problem.errors(best + step, effort.women, seed) - at_best
+        surprise = (moved - slopes @ step).clip(-allowed, allowed)
+        step = (linear - gain @ surprise).clip(-_FARTHEST, _FARTHEST)
     return best + step
 
 

@@ -204,3 +204,15 @@ def test_the_workbook_has_the_ranges_as_numbers(ranged, tmp_path):
     assert [float(births[header.index(f"95% range, {end}")]) for end in ("low", "high")] == expected
     yearly = [own for own in sheets["By year"] if own[:2] == ["Births", "need"] and "range" in own[2]]
     assert [float(own[3]) for own in yearly] == expected
+
+
+def check_fertility_is_held(name):
+    """The manual gives the TFR an error of 5%. A width from 40 draws has a standard error of a ninth."""
+    row = microsim.run(name, women=40_000, ranges=True, threads=1).row("tfr")
+    assert row["parameter_sd"] / row["value"] < 0.05 * (1 + 4.5 / 9)
+
+
+@pytest.mark.filterwarnings("ignore::microsim.MicrosimWarning")
+@pytest.mark.parametrize("name", ["france", "brazil", "niger"])
+def test_doubt_about_contraception_does_not_spill_into_known_fertility(name):
+    check_fertility_is_held(name)
