@@ -38,6 +38,7 @@ DRAWS, MOST_DRAWS = 40, 10_000
 EFFORT = Effort(130_000, 3_000, 1)
 _SEED = 7_000_000
 _MOST_SURPRISE = 8.0  # errors: a figure that becomes undefined must not throw a draw far off
+_STRAYS = 0.05  # the part of the TFR by which a draw may miss its own figure
 _MOST_MENDINGS, _DRAWN_IN = 8, 0.8
 _FARTHEST = 4.0  # prior standard deviations from the best fit
 
@@ -132,18 +133,20 @@ def _mended(
 ) -> Floats:
     """Gauss-Newton steps, until the figures have moved as the slopes said that they would."""
     gain, step = covariance(slopes) @ slopes.T, linear.clip(-_FARTHEST, _FARTHEST)
-    is_tfr = np.array([(own.indicator, own.group) == ("tfr", EVERYONE) for own in problem.targets])
-    allowed, rounds = _MOST_SURPRISE, effort.mendings
-    for done in range(_MOST_MENDINGS):
-        if done >= rounds:
-            break
+    near = [
+        _STRAYS * own.value / own.tolerance if (own.indicator, own.group) == ("tfr", EVERYONE) else np.inf
+        for own in problem.targets
+    ]
+    for done in range(_MOST_MENDINGS if effort.mendings else 0):
         moved = problem.errors(best + step, effort.women, seed) - at_best
-        if np.abs(moved - slopes @ linear)[is_tfr].max(initial=0) > _MOST_SURPRISE:
-            # Fertility is the best known figure, so a draw that strays from it is mended further, and drawn in.
-            allowed, rounds = allowed + _MOST_SURPRISE, done + 2
-            if done:
-                linear, step = _DRAWN_IN * linear, _DRAWN_IN * step
-                moved = problem.errors(best + step, effort.women, seed) - at_best
+        # Fertility is the best known figure, so a draw that strays from it is mended again, and at last drawn in.
+        strays = (np.abs(moved - slopes @ linear) > near).any()
+        if done >= effort.mendings and not strays:
+            break
+        if done > effort.mendings:
+            linear, step = _DRAWN_IN * linear, _DRAWN_IN * step
+            moved = problem.errors(best + step, effort.women, seed) - at_best
+        allowed = (done + 2) * _MOST_SURPRISE
         surprise = (moved - slopes @ step).clip(-allowed, allowed)
         step = (linear - gain @ surprise).clip(-_FARTHEST, _FARTHEST)
     return best + step
