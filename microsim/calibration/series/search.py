@@ -135,7 +135,7 @@ def solve(
 
 def _step(slopes: Floats, misses: Floats, yields: np.ndarray, precision: Floats, values: Floats) -> Floats:
     """In shakes. A target that yields pulls no harder once it is far off, which is Huber's loss."""
-    move: Floats = np.zeros(len(values))
+    move: np.ndarray = np.zeros(len(values))
     for _ in range(2):
         left = np.abs(misses - slopes @ move)
         weighted = slopes.T * np.where(yields, GIVES_WAY_AT / np.maximum(left, GIVES_WAY_AT), 1)
