@@ -64,14 +64,15 @@ def _reference() -> Iterator[str]:
 
 
 def _complete(app: Sphinx, page: str, source: list[str]) -> None:
-    text = source[0].replace("](../", "](path:../")  # a file outside docs/ is copied into the site
+    # A file outside docs/ is copied into the site, as a download that has no headings to link to.
+    text = re.sub(r"\]\((\.\./[^)#]*)[^)]*\)", r"](path:\1)", source[0])
     added = {"index": _menu, "reference": _reference}.get(page)
     source[0] = "\n\n".join([text, *(added() if added else ())])
 
 
-def _signature(app: Sphinx, kind: str, name: str, *_: Any) -> tuple[str, None] | None:
+def _signature(app: Sphinx, kind: str, name: str, value: Any, *_: Any) -> tuple[str, None] | None:
     """Functions make the classes, whose own arguments are private."""
-    return ("", None) if kind == "class" else None
+    return ("", None) if kind == "class" and not issubclass(value, Exception) else None
 
 
 def setup(app: Sphinx) -> None:
