@@ -45,19 +45,22 @@ def fit_population(
 ) -> Scenario:
     """The fitted scenario, with its record in `fit`."""
     workers, seed = workers or Threads(1), _SEEDS_PER_FIT * (recipe.seed + 1)
-    before = len(cohort.ROUNDS) + 1
-    steps = region.STEPS if recipe.base else before + figures.is_series * len(search.ROUNDS)
+    steps = region.STEPS if recipe.base else len(cohort.ROUNDS) + 1 + figures.is_series * len(search.ROUNDS)
     report = progress or (lambda done, total: None)
     if recipe.base:
         scenario = region.fit_region(figures, recipe, seed, workers, lambda done: report(done, steps))
     else:
         scenario = _fit_whole(figures, recipe, seed, workers, lambda done: report(done, steps))
-    held = [*read_settings(recipe.set), *(name for name in recipe.fixed if name in KEYS)]
     scenario = add_groups(
-        scenario, figures.groups, seed + _SEEDS_PER_FIT - SEEDS_PER_ROUND, held, recipe.borrow
+        scenario, figures.groups, seed + _SEEDS_PER_FIT - SEEDS_PER_ROUND, _held(recipe), recipe.borrow
     )
     report(steps, steps)
     return scenario
+
+
+def _held(recipe: Recipe) -> list[str]:
+    """The keys that neither a trend nor a group may move."""
+    return [*read_settings(recipe.set), *(name for name in recipe.fixed if name in KEYS)]
 
 
 def _fit_whole(
@@ -68,9 +71,8 @@ def _fit_whole(
     scenario = cohort.fit_keys(own, for_a_cohort(lent, figures.is_series), recipe, seed, workers, report)
     if figures.is_series:
         assert own.year
-        held = [*recipe.set, *(name for name in recipe.fixed if name in KEYS)]
         trend, rows = series.add_trend(
-            scenario, figures, lent, held, own.year, seed + _SEEDS_PER_FIT // 2, workers,
+            scenario, figures, lent, _held(recipe), own.year, seed + _SEEDS_PER_FIT // 2, workers,
             lambda done: report(before + done), recipe.continue_pace,
         )  # fmt: skip
         given = [row for row in rows if row.get("source") != BORROWED]

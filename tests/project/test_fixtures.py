@@ -53,6 +53,10 @@ def as_written(name):
     return tomllib.loads((FORMAT_1 / name).read_text("utf-8"))
 
 
+def checksum(path):
+    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+
+
 def lacking(written, found, path=""):
     """The paths at which `found` lacks a value of `written`. A later version may have more."""
     if isinstance(written, dict) and isinstance(found, dict):
@@ -67,8 +71,7 @@ def stored():
 
 @pytest.mark.parametrize("name", CHECKSUMS)
 def test_a_fixture_is_never_rewritten(name):
-    content = (FORMAT_1 / name).read_bytes().replace(b"\r\n", b"\n")
-    assert hashlib.sha256(content).hexdigest().startswith(CHECKSUMS[name])
+    assert checksum(FORMAT_1 / name).startswith(CHECKSUMS[name])
 
 
 def test_the_scenario_alone_and_within_the_run(stored):

@@ -1,6 +1,5 @@
 """Files of format 2 open whole, with their trend, groups, draws and ranges. h5py and tomllib say what they hold."""
 
-import hashlib
 import tomllib
 from pathlib import Path
 
@@ -10,7 +9,7 @@ import pytest
 
 import microsim
 from microsim.calibration.draws import stored_draws
-from tests.project.test_fixtures import lacking
+from tests.project.test_fixtures import checksum, lacking
 
 FORMAT_2 = Path(__file__).parent / "fixtures" / "format-2"
 CHECKSUMS = {
@@ -27,8 +26,7 @@ def stored():
 
 @pytest.mark.parametrize("name", CHECKSUMS)
 def test_a_fixture_is_never_rewritten(name):
-    content = (FORMAT_2 / name).read_bytes().replace(b"\r\n", b"\n")
-    assert hashlib.sha256(content).hexdigest().startswith(CHECKSUMS[name])
+    assert checksum(FORMAT_2 / name).startswith(CHECKSUMS[name])
 
 
 def test_the_fitted_file_has_every_value_its_layers_and_its_draws():
