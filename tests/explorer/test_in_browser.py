@@ -4,6 +4,7 @@ import re
 import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 
 import pytest
 
@@ -118,3 +119,59 @@ def test_from_a_country_to_a_scenario_that_the_command_line_reproduces(page, add
     page.get_by_role("link", name="Make a practice survey").click()
     assert "5,000 simulated women" in answered(page)
     check_looks(page)
+
+
+@contextmanager
+def slow_redraw(page):
+    """The controls that the page asks for arrive only after the block."""
+    page.evaluate("""() => {
+      const prompt = window.fetch, held = new Promise(resolve => window.release = resolve);
+      window.fetch = async (address, options) => {
+        const response = await prompt(address, options);
+        if (address.startsWith("?")) await held;
+        return response;
+      };
+    }""")
+    yield
+    page.evaluate("release()")
+    answered(page)
+
+
+def focused(page):
+    return page.evaluate("document.activeElement.name")
+
+
+def test_a_slow_redraw_loses_nothing_that_the_user_did_meanwhile(page, address):
+    page.goto(f"{address}?women=1000&first=2025&last=2030")
+    with slow_redraw(page):
+        page.get_by_label("Country or file").select_option(label="Senegal")
+        page.get_by_label("Add a policy").press("Tab")
+    assert focused(page) == "add"
+
+    with slow_redraw(page):
+        page.keyboard.press("Enter")
+        page.locator("[name=last]").fill("2031")
+    assert (page.locator("fieldset.policy").count(), focused(page)) == (1, "last")
+    assert "last=2031" in page.url
+
+    with slow_redraw(page):
+        page.locator("[name=by]").select_option("residence")
+        page.get_by_label("Name", exact=True).fill("Clinic")
+    page.keyboard.type("s")
+    assert page.get_by_label("Name", exact=True).input_value() == "Clinics"
+    assert page.locator("[name='p1.group'] [value=rural]").count() == 1
+
+    with slow_redraw(page):
+        page.get_by_role("button", name="Add", exact=True).click()
+        page.get_by_role("button", name="Remove policy 1").click()
+    assert page.get_by_label("Name", exact=True).input_value() != "Clinics"
+
+    page.evaluate("""() => {
+      const accepting = window.fetch, refusal = () => new Response("Too many policies.", {status: 400});
+      window.fetch = async (address, options) => address.includes("&add=") ? refusal() : accepting(address, options);
+    }""")
+    page.get_by_role("button", name="Add", exact=True).click()
+    page.wait_for_selector("[data-state=refused]")
+    page.locator("[name=last]").fill("2030")
+    answered(page)
+    assert page.locator("fieldset.policy").count() == 1

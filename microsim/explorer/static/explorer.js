@@ -5,6 +5,7 @@ const element = id => document.getElementById(id);
 const parts = () => document.querySelectorAll("[data-part]");
 const PAUSE = 60; // milliseconds without a change, before a question is asked
 let current = new AbortController();
+let pressed = null; // the buttons that the controls do not show yet; null if the controls are up to date
 
 function question() {
   const query = new URLSearchParams(new FormData(element("question")));
@@ -24,6 +25,7 @@ const parse = html => new DOMParser().parseFromString(html, "text/html");
 
 function refuse(error) {
   if (error.name === "AbortError") return;
+  pressed &&= []; // a button that was refused is not pressed again
   const stopped = "The explorer does not answer. Start it again with “microsim explore”.";
   element("error").textContent = error instanceof TypeError ? stopped : error.message;
   element("status").textContent = "";
@@ -46,8 +48,30 @@ function checkForm() {
   if (wrong) throw new Error(`${wrong.labels[0].textContent}: ${wrong.validationMessage}`);
 }
 
+// The user may have moved on while the server drew, so the focus stays where it is unless it is on a pressed button.
+async function drawControls(signal) {
+  const query = new URLSearchParams(new FormData(element("question")));
+  for (const button of pressed) query.set(button.name, button.value);
+  const page = parse(await (await request(`?${query}`, {signal})).text());
+  signal.throwIfAborted();
+  const focused = document.activeElement;
+  for (const fresh of page.querySelectorAll("[data-controls]")) element(fresh.id).replaceWith(fresh);
+  if (pressed.includes(focused)) document.querySelector(focused.dataset.then)?.focus();
+  else if (!focused.isConnected) resumeAt(element(focused.id));
+  pressed = null;
+}
+
+function resumeAt(control) {
+  control?.focus();
+  if (!["text", "number"].includes(control?.type)) return;
+  const {value} = control;
+  control.value = ""; // a new value puts the caret at its end
+  control.value = value;
+}
+
 async function answer(signal) {
   signal.throwIfAborted();
+  if (pressed) await drawControls(signal);
   checkForm();
   const query = question();
   history.replaceState(null, "", `?${query}`);
@@ -69,16 +93,10 @@ async function ask(pause = 0) {
   await answer(signal).catch(refuse);
 }
 
-async function redraw(query, focus) {
-  const signal = begin();
-  try {
-    const page = parse(await (await request(`?${query}`, {signal})).text());
-    for (const fresh of page.querySelectorAll("[data-controls]")) element(fresh.id).replaceWith(fresh);
-    document.querySelector(focus)?.focus();
-    await answer(signal);
-  } catch (error) {
-    refuse(error);
-  }
+// A newer question cancels the older, and takes over a redraw that is still due.
+function redraw(...buttons) {
+  pressed = [...pressed ?? [], ...buttons];
+  ask();
 }
 
 async function upload(input) {
@@ -115,14 +133,14 @@ document.addEventListener("input", ({target}) => {
     target.ariaValueText = target.nextElementSibling.textContent = target.value + target.dataset.unit;
   }
   if (target.type === "file") upload(target);
-  else if ("redraws" in target.dataset) redraw(question(), `#${target.id}`);
+  else if ("redraws" in target.dataset) redraw();
   else if (!("noQuestion" in target.dataset)) ask(PAUSE);
 });
 
 document.addEventListener("submit", event => {
   event.preventDefault();
   const button = event.submitter;
-  if (button?.name) redraw(new URLSearchParams(new FormData(event.target, button)), button.dataset.then);
+  if (button?.name) redraw(button);
 });
 
 document.addEventListener("click", ({target}) => {
