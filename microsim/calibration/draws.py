@@ -112,8 +112,11 @@ def split_keys(
     return [key for key in fitted if key not in held], held
 
 
-def drawn_scenarios(scenario: Scenario, draws: Draws) -> Iterator[Scenario]:
-    """The scenario at each draw. A key that a user has set keeps its value, and so does a chosen projection."""
+def drawn_scenarios(scenario: Scenario, draws: Draws, *, trends: bool = True) -> Iterator[Scenario]:
+    """The scenario at each draw. A key that a user has set keeps its value, and so does a chosen projection.
+
+    Without `trends` they have none, which saves time for a run that follows none.
+    """
     problem, estimates = fitted_problem(scenario)
     free, held = split_keys(scenario, problem, estimates)
     for unknowns, scores in zip(draws.unknowns.tolist(), draws.scores, strict=True):
@@ -126,7 +129,9 @@ def drawn_scenarios(scenario: Scenario, draws: Draws) -> Iterator[Scenario]:
         }
         if scenario.projected_tfr:
             by_name["future_fertility"] = 0
-        trend = scenario.trend and _drawn_trend(scenario.trend, draws, by_name, shifts, held)
+        trend = (
+            _drawn_trend(scenario.trend, draws, by_name, shifts, held) if trends and scenario.trend else None
+        )
         whole = replace(scenario, settings={**scenario.settings, **settings}, trend=trend)
         yield _with_gaps_times(whole, max(1 + UNKNOWNS[GAPS].size * by_name[GAPS], 0))
 

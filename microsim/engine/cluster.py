@@ -1,6 +1,5 @@
 """Do work on this machine's threads, or on the workers of a Dask scheduler."""
 
-import asyncio
 import hashlib
 import pickle
 import re
@@ -67,7 +66,7 @@ def _connect(address: str) -> Any:
         raise InputError("A scheduler needs Dask. Install it with: pip install 'dask[distributed]'") from None
     try:
         with ThreadPoolExecutor(1) as thread:  # a notebook's own thread already runs an event loop
-            thread.submit(asyncio.run, _greet(address)).result()
+            thread.submit(_greet, address).result()
         return Client(address, timeout=_PATIENT_SECONDS, set_as_default=False)
     except Exception as error:  # another kind of server can make Dask raise anything
         raise InputError(
@@ -76,13 +75,18 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-async def _greet(address: str) -> None:
+def _greet(address: str) -> None:
     """Dask's client would wait for ever at a port that accepts it and says nothing, as a dashboard's does."""
+    import asyncio
+
     from distributed.comm import connect
     from distributed.security import Security
 
-    greeting = connect(address, timeout=CONNECT_SECONDS, **Security().get_connection_args("client"))
-    await (await asyncio.wait_for(greeting, CONNECT_SECONDS)).close()
+    async def connect_and_close() -> None:
+        greeting = connect(address, timeout=CONNECT_SECONDS, **Security().get_connection_args("client"))
+        await (await asyncio.wait_for(greeting, CONNECT_SECONDS)).close()
+
+    asyncio.run(connect_and_close())
 
 
 def _visitor() -> Callable[..., tuple[str, Any]]:

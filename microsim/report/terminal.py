@@ -102,9 +102,13 @@ def _print_table(frame: "pl.DataFrame") -> None:
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     """Yield a `(done, total)` callback. The bar shows only on a terminal, and vanishes at the end."""
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
     console = Console(stderr=True)
+    if not console.is_terminal:
+        yield lambda done, total: None
+        return
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
     with Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(),
@@ -113,7 +117,6 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
         console=console,
         transient=True,
         redirect_stdout=False,
-        disable=not console.is_terminal,
     ) as progress:
         task = progress.add_task(printable(label), total=None)
         yield lambda done, total: progress.update(task, completed=done, total=total)

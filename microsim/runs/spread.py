@@ -200,7 +200,9 @@ def _acting(indicators: pl.Series) -> np.ndarray:
     """By (unknown, row). Noise must not make a price look like a cause of births."""
     priced = [name for name, each in CATALOGUE.items() if each.unit == MONEY and name != "care_cost"]
     results = {name: own.results for name, own in UNKNOWNS.items()} | {"contraceptive_cost": tuple(priced)}
-    return np.array([indicators.is_in(list(own or CATALOGUE)).to_numpy() for own in results.values()])
+    by_name = {name: place for place, name in enumerate(CATALOGUE)}
+    acts = np.array([[not own or name in own for name in by_name] for own in results.values()])
+    return acts[:, [by_name[name] for name in indicators.to_list()]]
 
 
 def main_inputs(level: Spread, change: Spread, idle: Collection[str]) -> pl.Series:
