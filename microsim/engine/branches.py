@@ -7,16 +7,16 @@ import numpy as np
 
 from microsim.engine.kernel.records import WOMAN
 from microsim.engine.layout import BATCHES, END_MONTH, FIRST_MONTH
-from microsim.engine.parting import Branch, plan_branch
+from microsim.engine.parting import Branch, halts_before, plan_branch
 from microsim.engine.pieces import CHUNK, gather, simulate
 from microsim.engine.sample import Sample
 from microsim.engine.tables import Tables
-from microsim.engine.tallies import Tallies, add_lives, no_tallies, spans_of
+from microsim.engine.tallies import Tallies, add_lives, no_tallies, spans_of, with_room_for
 from microsim.engine.workers import Progress, Workers
 from microsim.scenario.rates import Integers
 
 _MOST_HALTED = 40_000  # women in one piece, each of whom takes 600 bytes while she waits
-_MOST_KEPT = 300_000  # women whose trunks are kept from one trial to the next
+_MOST_KEPT = 500_000  # women whose trunks are kept from one trial to the next
 _MOST_BYTES = 300e6  # of tallies, for the arms that are simulated together; but two always are
 
 
@@ -67,21 +67,32 @@ class Trials:
     """A baseline and one arm after another, in one batch, with the same totals as `simulate_together` gives."""
 
     def __init__(
-        self, tables: Tables, sample: Sample, workers: Workers, chunk: int, *, by_weight: bool
+        self,
+        tables: Tables,
+        sample: Sample,
+        workers: Workers,
+        chunk: int,
+        *,
+        by_weight: bool,
+        parting: int | None = None,
     ) -> None:
+        """`parting` is the date at which arms are expected to begin to differ. A wrong one only costs time."""
         self._tables, self._sample, self._workers, self._chunk = tables, sample, workers, chunk
         self._by_weight, self._trunks = by_weight, _Trunks() if sample.sizes.sum() <= _MOST_KEPT else None
-        self.baseline = simulate(tables, sample, workers, chunk=chunk, batches=1)
+        halts = None if parting is None else halts_before(parting, tables, sample)
+        self.baseline = self._simulate(Branch(tables, halts))
 
     def arm(self, tables: Tables) -> Tallies:
-        sample, workers, chunk = self._sample, self._workers, self._chunk
-        branch = plan_branch(self._tables, tables, sample, self._by_weight)
-        if self._trunks is not None and _shares(branch):
-            shared = (self._tables, [branch.tables], branch.halts, self._trunks)
-            (tallies,) = gather(_tally_branches, shared, sample, workers, None, chunk, 1)
-        else:
-            tallies = simulate(branch.tables, sample, workers, chunk=chunk, batches=1)
-        return _weighted(self.baseline, tallies, branch.weight)
+        branch = plan_branch(self._tables, tables, self._sample, self._by_weight)
+        if branch.halts is not None and (branch.halts == END_MONTH).all():
+            return with_room_for(self.baseline, self._sample, len(tables.methods))
+        return _weighted(self.baseline, self._simulate(branch), branch.weight)
+
+    def _simulate(self, branch: Branch) -> Tallies:
+        if self._trunks is None or not _shares(branch):
+            return simulate(branch.tables, self._sample, self._workers, chunk=self._chunk, batches=1)
+        shared = (self._tables, [branch.tables], branch.halts, self._trunks)
+        return gather(_tally_branches, shared, self._sample, self._workers, None, self._chunk, 1)[0]
 
 
 def _shares(branch: Branch) -> bool:
@@ -142,7 +153,7 @@ def _tally_branches(
         add_lives(trunk, baseline, blocks, spans_of(blocks, 0, halts), women=women)
         if kept is not None:
             kept[index] = halts, trunk, women
-    results = [Tallies(*(array.copy() for array in trunk.arrays())) for _ in arms]
+    results = [with_room_for(trunk, sample, len(tables.methods)) for tables in arms]
     for tallies, tables in zip(results, arms, strict=True):
         add_lives(tallies, tables, blocks, spans_of(blocks, halts, END_MONTH), halted=women)
     return results

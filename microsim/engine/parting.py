@@ -47,21 +47,26 @@ def plan_branch(baseline: Tables, arm: Tables, sample: Sample, by_weight: bool) 
         unequal = ours[pairs // len(theirs)] != theirs[pairs % len(theirs)]
         return unequal.reshape(len(pairs), -1).any(axis=1)[places].reshape(cells[0].shape)
 
-    both = baseline.rates, arm.rates
+    both, known = (baseline.rates, arm.rates), len(baseline.methods)
     # Deaths, sterility, unions and pauses are dated long ahead.
     if differs("life", *(rates.life["hazards"] for rates in both)).any():
         return Branch(arm, None)
     others = [name for name in arm.rates.starting.dtype.names if name != "need_met"]
+    # A new method's own rates matter only once it has a weight, and that shows in the shares of the others.
     otherwise = np.logical_or.reduce(
-        [differs(name) for name in ("life", "children", "fertility", "failure", "stopping")]
+        [differs(name) for name in ("life", "children", "fertility")]
+        + [differs("failure", *(rates.failure[:, :known] for rates in both))]
+        + [differs("stopping", *(rates.stopping[:, :known] for rates in both))]
         + [differs("starting", *(rates.starting[others] for rates in both))]
-        + [differs("choices", *(rates.choices[:, :, _OTHER_CHOICES] for rates in both))]
+        + [differs("choices", *(rates.choices[:, :, _OTHER_CHOICES, :known] for rates in both))]
     )
+    mixes = (rates.choices[:, :, Choice.NEED_MET_MIX, [*range(known), -1]] for rates in both)
     shares = [rates.starting["need_met"][own["starting"]] for rates, own in zip(both, cells, strict=True)]
-    by_need = (shares[0] != shares[1]) | ((shares[1] > 0) & differs("choices"))
+    by_need = (shares[0] != shares[1]) | ((shares[1] > 0) & differs("choices", *mixes))
     halts = _halts((otherwise | by_need).any(axis=(0, 4)), dates, ages, sample)
     reach = float(arm.rates.starting["need_met"].max())
-    if by_weight and 0 < reach < 1 and not (otherwise.any() or baseline.rates.starting["need_met"].any()):
+    only_need = arm.methods == baseline.methods and not otherwise.any()
+    if by_weight and 0 < reach < 1 and only_need and not baseline.rates.starting["need_met"].any():
         starting = arm.rates.starting.copy()
         # Rounded, so that arms with the same ramp are seen to have the same tables.
         starting["need_met"] = np.round(starting["need_met"] / reach, 12)
@@ -69,11 +74,17 @@ def plan_branch(baseline: Tables, arm: Tables, sample: Sample, by_weight: bool) 
     return Branch(arm, halts)
 
 
-def _begin_alike(one: Tables, other: Tables) -> bool:
+def halts_before(date: int, tables: Tables, sample: Sample) -> Integers:
+    """Of an arm that differs for all women from this date, which is in months from January of year 0."""
+    differs = np.broadcast_to([[False], [True]], (len(tables.traits), 2, 1))
+    return _halts(differs, np.array([0, max(date - tables.origin, 0)]), np.array([0]), sample)
+
+
+def _begin_alike(baseline: Tables, arm: Tables) -> bool:
     return (
-        one.methods == other.methods
-        and np.array_equal(one.traits, other.traits)
-        and one.schedule["new_unions"] == other.schedule["new_unions"]
+        baseline.methods == arm.methods[: len(baseline.methods)]
+        and np.array_equal(baseline.traits, arm.traits)
+        and baseline.schedule["new_unions"] == arm.schedule["new_unions"]
     )
 
 

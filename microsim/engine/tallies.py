@@ -40,10 +40,10 @@ class Tallies:
         return [getattr(self, field.name) for field in fields(self)]
 
 
-def no_tallies(sample: Sample, methods: int) -> Tallies:
+def _shapes(sample: Sample, methods: int) -> tuple[tuple[int, ...], ...]:
     yearly = (len(sample.shares), sample.years, END_AGE - FIRST_AGE)
     sliced = (len(sample.shares), BANDS if sample.first_ages is None else len(sample.first_ages))
-    shapes = (
+    return (
         (*yearly, layout.FIRST_STATUS + layout.SETTINGS * (Status.USING + methods)),
         (*yearly, Count.BY_METHOD + layout.PER_METHOD * methods),
         (*yearly, layout.STAGES * (layout.USER + methods)),
@@ -54,7 +54,19 @@ def no_tallies(sample: Sample, methods: int) -> Tallies:
         (*sliced, layout.MOST_BIRTHS + 1),
         (*sliced, layout.MILESTONES + 1, layout.MILESTONE_AGES),
     )
-    return Tallies(*(np.zeros(shape, np.int64) for shape in shapes))
+
+
+def no_tallies(sample: Sample, methods: int) -> Tallies:
+    return Tallies(*(np.zeros(shape, np.int64) for shape in _shapes(sample, methods)))
+
+
+def with_room_for(tallies: Tallies, sample: Sample, methods: int) -> Tallies:
+    """A copy with places for so many methods. Along every axis that has methods, they come last."""
+    arrays = []
+    for own, shape in zip(tallies.arrays(), _shapes(sample, methods), strict=True):
+        arrays.append(np.zeros((*own.shape[: -len(shape)], *shape), np.int64))
+        arrays[-1][tuple(map(slice, own.shape))] = own
+    return Tallies(*arrays)
 
 
 def clean_desk() -> tuple[np.ndarray, np.ndarray]:

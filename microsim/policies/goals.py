@@ -164,9 +164,9 @@ def solve_goals(scenario: Scenario, policy: Policy, last: tuple[Change, ...], wo
     arm = _Arm((*_steps(scenario, policy), *last))
     if not arm.aims:
         return Solution(arm.changes([]))
-    search = arm.search()
+    search, scopes = arm.search(), [change.scope for change in policy.changes]
     for sized, tolerance, most in _stages(scenario, arm):
-        pilot = Pilot(sized, workers, arm.changes([()] * len(arm.aims)))
+        pilot = Pilot(sized, workers, arm.changes([()] * len(arm.aims)), scopes=scopes)
         search, best = search.run(arm.attempts(pilot), tolerance, most)
     trials = [Trial(*parts) for parts in zip(*map(arm.split, astuple(best)), strict=True)]
     endings = [""] * (len(trials) - 1) + [_ON_PILOT * (scenario.women < _FEWEST_WOMEN)]

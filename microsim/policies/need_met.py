@@ -107,7 +107,7 @@ def _solve(
         reached = mix_of(pilot.arm((*meeting, Change(scale=factors(values)))))
         return Trial(values, pull(target, reached), target - reached, reached, target, target)
 
-    pilot = Pilot(scenario, workers)
+    pilot = Pilot(scenario, workers, scopes=scopes)
     target, bounds = mix_of(pilot.baseline), np.full(len(methods), _BOUND)
     if not target.any():
         return {}, 0

@@ -1,10 +1,11 @@
 """Quick runs without standard errors, and what is read from them."""
 
 import copy
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
-from microsim.engine import CHUNK, Trials, Workers, build_tables, plan_sample
+from microsim.engine import CHUNK, Threads, Trials, Workers, build_tables, plan_sample
 from microsim.measures.totals import Totals, weigh
 from microsim.measures.weights import yardstick
 from microsim.scenario import Scenario
@@ -23,11 +24,23 @@ def resized(scenario: Scenario, women: int, seed: int, last_year: int | None = N
 class Pilot:
     """The same lives and weights as in a run of the scenario's size and seed, in one batch."""
 
-    def __init__(self, scenario: Scenario, workers: Workers, plain: tuple[Change, ...] = ()) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        workers: Workers,
+        plain: tuple[Change, ...] = (),
+        *,
+        scopes: Iterable[Scope] = (),
+    ) -> None:
+        """`scopes` are those of the arms to come. The months before the first of them are then lived only once."""
         self._plain = plain
         self.scenario, self._sample = scenario, plan_sample(scenario)
-        tables, chunk = build_tables(scenario), min(CHUNK, -(-scenario.women // _LEAST_PARTS))
-        self._trials = Trials(tables, self._sample, workers, chunk, by_weight=scenario.reduces_variance)
+        parts = 1 if workers == Threads(1) else _LEAST_PARTS
+        tables, chunk = build_tables(scenario), min(CHUNK, -(-scenario.women // parts))
+        parting = min((scope.start for scope in scopes if scope.start is not None), default=None)
+        self._trials = Trials(
+            tables, self._sample, workers, chunk, by_weight=scenario.reduces_variance, parting=parting
+        )
         tallies = self._trials.baseline
         self._baseline_yardstick = yardstick(tallies, False)
         self.baseline = weigh(scenario, self._sample, tables, tallies, self._baseline_yardstick)

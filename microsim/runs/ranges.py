@@ -39,7 +39,7 @@ def with_ranges(
         return table
     try:
         draws = stored_draws(scenario) or _fresh_draws(scenario, workers)
-        drawn = list(drawn_scenarios(scenario, draws))
+        drawn = list(drawn_scenarios(scenario, draws, trends=bool(scenario.followed_trend)))
     except InputError as damage:
         caveat(f"there are no ranges. {damage}")
         return table
@@ -68,7 +68,8 @@ def _fresh_draws(scenario: Scenario, workers: Workers) -> Draws:
 def _simulate(scenario: Scenario, solutions: Sequence[Solution]) -> list[Totals]:
     """Warnings are left out: the run itself has given those that hold for its own population."""
     with held_caveats():
-        pilot = Pilot(scenario, Threads(1))
+        scopes = [change.scope for solution in solutions for change in solution.changes]
+        pilot = Pilot(scenario, Threads(1), scopes=scopes)
         return [pilot.baseline, *(solution.in_another(pilot) for solution in solutions)]
 
 

@@ -16,10 +16,11 @@ from microsim.engine import (
     simulate,
     simulate_together,
 )
-from microsim.engine.parting import plan_branch
+from microsim.engine.parting import halts_before, plan_branch
 from tests.engine.scenarios import CHANGING, TWO_GROUPS, eventful
 
 NEED_MET = "contraception.need_met"
+PATCH = {"methods.patch.like": "pill", "methods.patch.discontinuation": 0.1}
 LEVERS = {
     "need": {"set": {NEED_MET: 0.3}, "ramp_years": 2},
     "late": {"set": {NEED_MET: 0.3, "contraception.need_met_mix.pill": 1}, "start": 2012},
@@ -30,6 +31,9 @@ LEVERS = {
     "source": {"set": {"contraception.without_source": 0.6}},
     "new-unions": {"set": {"exposure.frequency_new_union": 3}},
     "older": {"set": {"abortion.probability.unwanted": 0.9}, "ages": [30, 39]},
+    "method": {"set": PATCH | {"contraception.mix.patch": 0.5}, "ramp_years": 2},
+    "method-for-need": {"set": PATCH | {NEED_MET: 0.3, "contraception.need_met_mix.patch": 1}},
+    "unused-method": {"set": PATCH | {"contraception.mix.patch": 0}},
     "nothing": {"scale": {"contraception.adoption": 1}},
 }
 POLICIES = [{"name": name, "start": 2011} | lever for name, lever in LEVERS.items()]
@@ -52,11 +56,13 @@ def differing(one, other):
 def test_sharing_changes_no_tally(changes):
     scenario = eventful().change(changes | {"women": 4000})
     arms, sample, workers = arms_of(scenario), plan_sample(scenario), Threads(1)
-    trials = Trials(arms[0], sample, workers, 2000, by_weight=False)
+    partings = (None, 12 * 2011, 12 * 2012 + 5) if scenario.years else (None,)
+    trials = [Trials(arms[0], sample, workers, 2000, by_weight=False, parting=date) for date in partings]
     for tables, together in zip(arms, simulate_together(arms, sample, workers), strict=True):
         alone = simulate(tables, sample, workers, batches=1)
         summed = type(together)(*(array.sum(axis=0, keepdims=True) for array in together.arrays()))
-        assert differing(summed, alone) == differing(trials.arm(tables), alone) == []
+        for found in (summed, *(own.arm(tables) for own in trials)):
+            assert differing(found, alone) == []
 
 
 def test_lives_are_shared_until_a_pregnancy_before_the_policy_reaches_them():
@@ -71,8 +77,18 @@ def test_lives_are_shared_until_a_pregnancy_before_the_policy_reaches_them():
     assert by_age["need"][20] == 12 * 22 - TERM
     assert by_age["late"][20] == 12 * 23 - TERM
     assert [by_age["older"][age] for age in (20, 27, 39)] == [END_MONTH, 12 * 30 - TERM, END_MONTH]
-    assert set(halts["nothing"]) == {END_MONTH}
+    assert by_age["method"][20] == by_age["method-for-need"][20] == 12 * 22 - TERM
+    assert np.array_equal(halts_before(12 * 2011, baseline, sample), halts["need"])
+    assert set(halts["nothing"]) == set(halts["unused-method"]) == {END_MONTH}
     assert halts["deaths"] is None
+
+
+def test_the_first_modern_method_parts_the_lives_of_women_whose_need_is_met():
+    first = {"name": "p", "start": 2011, "set": PATCH | {"contraception.need_met_mix.patch": 1}}
+    first["set"] |= {"methods.patch.modern": True}
+    none_modern = {f"methods.{name}.modern": False for name in eventful().methods}
+    scenario = eventful().change(CALENDAR | none_modern | {NEED_MET: 0.5, "women": 4000, "policy": [first]})
+    assert plan_branch(*arms_of(scenario), plan_sample(scenario), False).halts.min() < END_MONTH
 
 
 def test_only_an_arm_that_does_nothing_but_meet_need_is_weighted():
