@@ -28,7 +28,7 @@ class Sample:
     lead: int  # those of them that come before the run's first year, and are not reported
     # By (group, year), where the groups layer sets them. Daughters then do not stay in their mothers' groups.
     shares_by_year: Floats | None = None
-    stratified: bool = False  # whether lifelong traits are spread evenly within each batch of each cohort
+    stratified: bool = False  # whether every draw is spread evenly over the women of each batch
 
     def blocks(self, first: Integers, count: Integers) -> Integers:
         """The kernel's description of `count` women from number `first`, both by (group, cohort). A row for each."""

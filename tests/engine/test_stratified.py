@@ -1,14 +1,19 @@
-"""Women of a calendar run who are spread by cohort and by trait, against women who are drawn independently."""
+"""Women of a calendar run who are spread by cohort and by their draws, against women who are drawn independently."""
 
+from dataclasses import replace
+
+import numba
 import numpy as np
 import pytest
 
 import microsim
 from microsim.engine import BATCHES, Threads, build_tables, plan_sample, record_lives, simulate
+from microsim.engine.kernel.draws import Purpose, uniform
 from tests.engine.scenarios import TWO_GROUPS, eventful
 
 CALENDAR = {"years": [2009, 2012], "population.women": {"0-49": 1e6}}
 RANKS = ("refusal_rank", "need_met_rank", "activity_rank", "single_rank", "waiting_rank")
+uniform_of = numba.njit(lambda her, purpose, counter: uniform(her, purpose, counter))
 
 
 def ranks_by_batch(**changes):
@@ -30,9 +35,22 @@ def test_each_batch_holds_its_share_of_every_rank(reduced, low, high):
 
 def test_a_batch_is_one_sequence_and_each_starts_afresh():
     refusal = ranks_by_batch()[..., 0]
-    assert np.allclose(np.diff(refusal) % 1, np.sqrt(2) - 1)
+    steps = np.diff(refusal) % 1
+    assert np.allclose(steps, steps[0, 0])
     starts = (refusal[1:, 0] - refusal[:-1, -1]) % 1
     assert len(np.unique(starts.round(6))) == BATCHES - 1
+
+
+def test_small_cohorts_share_a_sequence_and_so_do_later_draws():
+    """With two women of each cohort in a batch, spreading within cohorts could at best halve the variance."""
+    scenario = eventful().change(CALENDAR | {"women": 2 * 38 * BATCHES})
+    sample, tables = plan_sample(scenario), build_tables(scenario)
+    sample = replace(sample, sizes=np.full_like(sample.sizes, 2 * BATCHES))
+    women = record_lives(tables, sample.blocks_of(np.arange(scenario.women))).women
+    by_batch = women.reshape(38, BATCHES, 2).swapaxes(0, 1).reshape(BATCHES, -1)
+    for purpose, counter in ((Purpose.REFUSAL, 0), (Purpose.CONCEPTION, 3), (Purpose.CHOICE, 300)):
+        draws = np.array([[uniform_of(her, purpose, counter) for her in batch] for batch in by_batch])
+        assert np.mean(((draws < 0.3).mean(axis=1) - 0.3) ** 2) < 0.2 * 0.3 * 0.7 / draws.shape[1]
 
 
 def test_strata_do_not_depend_on_the_pieces():

@@ -87,7 +87,7 @@ _BY_FILE = {
     "kernel/woman.py": {
         "readiness-own-rank": (
             "traits.readiness[frequency_rank]",
-            "traits.readiness[rank_quantile(her, Purpose.SINGLE)]",
+            "traits.readiness[quantile(her, Purpose.SINGLE, 0)]",
         ),
         "dies-a-month-early": ("last_month + 1)", "last_month)"),
         "liked-method-inherited": ("her.method = her.liked_method = NO_METHOD", "her.method = NO_METHOD"),

@@ -38,16 +38,20 @@ def test_a_run_stored_in_format_1_keeps_its_way_and_a_later_one_its_own(tmp_path
 
 @pytest.mark.parametrize("at_least", [False, True])
 def test_a_level_that_the_baseline_passes_is_held_with_a_warning_or_is_a_floor(at_least):
-    baseline = by_year(microsim.run(MOVING, women=WOMEN, threads=1), "mcpr", arm="baseline")
+    shifts = {"contraception.never_use": {"2020": 2.5, "2030": -1.5}}
+    steep = MOVING | {
+        "layers": {"trend": {"shifts": shifts}}
+    }  # so that it passes the level by more than noise
+    baseline = by_year(microsim.run(steep, women=WOMEN, threads=1), "mcpr", arm="baseline")
     level = int(baseline[YEARS.index(2026)] + 1)
     assert baseline[-1] > level + 2
     policy = {"goal": {"mcpr": level, "at_least": at_least}, **RAMP}
     if at_least:
-        run = run_policy(MOVING, policy, WOMEN)
+        run = run_policy(steep, policy, WOMEN)
         assert "The policy adds nothing then" in run.describe("p")[0]
     else:
         with pytest.warns(MicrosimWarning, match=r"baseline is above the goal in \S*2030.*lowers use"):
-            run = run_policy(MOVING, policy, WOMEN)
+            run = run_policy(steep, policy, WOMEN)
     steps = baseline + RAMPED * (level - baseline[YEARS.index(2026)])
     expected = np.where(RAMPED < 1, steps, np.maximum(baseline, level) if at_least else level)
     assert by_year(run, "mcpr") == held(expected)

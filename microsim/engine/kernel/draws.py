@@ -1,6 +1,8 @@
 """Random numbers as a pure function of seed, woman, purpose and counter."""
 
+import itertools
 import math
+from collections.abc import Iterator
 from enum import IntEnum
 from typing import Any
 
@@ -72,25 +74,22 @@ _BITS = 40  # few enough that adding a draw to a number of months never rounds u
 _LOG_2, _INVERSES = math.log(2), 1 / (1 + (np.arange(256) + 0.5) / 256)
 _LOGS = np.array([-math.log(inverse) for inverse in _INVERSES])
 _QUANTILE_SHIFT = np.uint64(64 - (QUANTILES - 1).bit_length())
-# From one woman of a stratum to the next, each lifelong rank moves by the root of its own prime, modulo 1. That is
-# Richtmyer's sequence, which fills the ranks and their combinations evenly. The weightiest come first.
-_PRIMES = {
-    Purpose.REFUSAL: 2,
-    Purpose.DESIRED_CHILDREN: 3,
-    Purpose.FECUNDABILITY: 5,
-    Purpose.FIRST_UNION: 7,
-    Purpose.FREQUENCY: 11,
-    Purpose.NEED_MET: 13,
-    Purpose.SPACING: 17,
-    Purpose.FIRST_SEX: 19,
-    Purpose.ACTIVITY: 23,
-    Purpose.PRIMARY_STERILITY: 29,
-    Purpose.SINGLE: 31,
-    Purpose.SOURCE: 41,
-    Purpose.STOPPING_AGE: 43,
-    Purpose.WAITING: 47,
-}
-_STRIDES = np.array([math.isqrt(_PRIMES.get(purpose, 0) << 128) % 2**64 for purpose in Purpose], np.uint64)
+_SEQUENCES = 16 * _PURPOSES  # a later counter takes the stride of an earlier one, from a start of its own
+_LEAST_GAP = 0.1  # the first n multiples of a stride are at least this over n apart, up to n = 1,000
+
+
+def _even_strides() -> Iterator[np.uint64]:
+    """Roots of primes, modulo 1, as in Richtmyer's sequence. One near a simple fraction would make clumps."""
+    multiples = np.arange(1, 1000, dtype=np.uint64)
+    for number in itertools.count(2):
+        if all(number % divisor for divisor in range(2, math.isqrt(number) + 1)):
+            stride = np.uint64(math.isqrt(number << 128) % 2**64)
+            gaps = np.abs((multiples * stride).view(np.int64) / 2**64)
+            if (gaps * multiples).min() > _LEAST_GAP:
+                yield stride
+
+
+_STRIDES = np.fromiter(_even_strides(), np.uint64, _SEQUENCES)
 
 
 @step
@@ -106,41 +105,32 @@ def _key(seed: np.uint64, woman: int) -> np.uint64:
 
 
 @step
-def take_keys(her: Woman, seed: np.uint64, woman: int, first: int, cohort: int) -> None:
-    """A stratum is one batch of a cohort of so many women from number `first`, so batches stay independent."""
-    her.key = her.stratum = _key(seed, woman)
-    her.place = 0
+def take_key(her: Woman, seed: np.uint64, woman: int, first: int, cohort: int) -> None:
+    """Her own key, unless she is of a stratified cohort of so many women from number `first`.
+
+    Each batch then has one key, so batches stay independent, and its women are counted on from cohort to cohort.
+    """
+    her.key, her.place = _key(seed, woman), 0
     if cohort > 0:
         batch = (BATCHES * (woman - first + 1) - 1) // cohort
-        her.stratum, her.place = _key(seed, -1 - BATCHES * first - batch), woman
+        her.key = _key(seed, -1 - batch)
+        her.place = first // BATCHES + (woman - first - cohort * batch // BATCHES)
 
 
 @step
 def _bits(her: Woman, purpose: Purpose, counter: int) -> np.uint64:
-    return _scramble(her.key + np.uint64(counter * _PURPOSES + purpose.value) * _GOLDEN)
+    """From one woman of a batch to the next, each draw moves on by its own stride, and so covers 0 to 1 evenly.
 
-
-@step
-def _lifelong_bits(her: Woman, purpose: Purpose) -> np.uint64:
-    """Each stratum starts the sequence at random, so any one woman's ranks are uniform and independent."""
-    return _scramble(her.stratum + np.uint64(purpose.value) * _GOLDEN) + her.place * _STRIDES[purpose.value]
+    It starts at random, so any one woman's draws are uniform and independent.
+    """
+    draw = np.uint64(counter * _PURPOSES + purpose.value)
+    return _scramble(her.key + draw * _GOLDEN) + her.place * _STRIDES[draw % np.uint64(_SEQUENCES)]
 
 
 @step
 def _fraction(bits: np.uint64) -> float:
     """Strictly between 0 and 1, so that chances of 0 and 1 are exact."""
     return (float(np.int64(bits >> np.uint64(64 - _BITS))) + 0.5) * 2.0**-_BITS
-
-
-@step
-def rank(her: Woman, purpose: Purpose) -> float:
-    """For a purpose in `_PRIMES`."""
-    return _fraction(_lifelong_bits(her, purpose))
-
-
-@step
-def rank_quantile(her: Woman, purpose: Purpose) -> np.uint64:
-    return _lifelong_bits(her, purpose) >> _QUANTILE_SHIFT
 
 
 @step

@@ -3,7 +3,7 @@
 from typing import Any
 
 from microsim.engine.kernel.compiler import step
-from microsim.engine.kernel.draws import take_keys
+from microsim.engine.kernel.draws import take_key
 from microsim.engine.kernel.emptying import empty_book
 from microsim.engine.kernel.life import grow_up, live
 from microsim.engine.kernel.records import Book, Rates
@@ -39,9 +39,7 @@ def live_all(
             seat = min(place, len(women) - 1)
             her = women[seat]
             if len(halted) == 0:
-                take_keys(
-                    her, schedule.seed, first + count - done + place, blocks[block, 6], blocks[block, 7]
-                )
+                take_key(her, schedule.seed, first + count - done + place, blocks[block, 6], blocks[block, 7])
                 her.group, her.born, her.seen_from, her.end = group, born, max(seen_from, ADULT_MONTH), end
                 her.counted_from = 0 if book.recording else seen_from
                 grow_up(her, rates, course, traits[group], book, halt)

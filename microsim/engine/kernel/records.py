@@ -207,11 +207,8 @@ class Course:
 
 
 class Woman:
-    key: Bits
-    stratum: (
-        Bits  # the key of those among whom her lifelong ranks are spread evenly; her own, if there are none
-    )
-    place: Bits  # among them
+    key: Bits  # her own, or that of the women among whom her draws are spread evenly
+    place: Bits  # among those
     group: Index
     born: Index  # the date of her month 0
     counted_from: int  # the first month whose need and kind of use are tallied

@@ -1,7 +1,7 @@
 """A woman's lifelong draws, and what they come to under the rates of her age and the date."""
 
 from microsim.engine.kernel.compiler import step
-from microsim.engine.kernel.draws import Purpose, clock, rank, rank_quantile, uniform
+from microsim.engine.kernel.draws import Purpose, clock, quantile, uniform
 from microsim.engine.kernel.records import Course, Life, Traits, Woman
 from microsim.engine.kernel.schedule import month_of
 from microsim.engine.layout import FIRST_MONTH, FOREVER, NO_METHOD, Hazard, Intention, Need, Outcome
@@ -9,24 +9,24 @@ from microsim.engine.layout import FIRST_MONTH, FOREVER, NO_METHOD, Hazard, Inte
 
 @step
 def draw_traits(her: Woman, traits: Traits) -> None:
-    her.fecundability = traits.fecundability[rank_quantile(her, Purpose.FECUNDABILITY)]
-    frequency_rank = rank_quantile(her, Purpose.FREQUENCY)
+    her.fecundability = traits.fecundability[quantile(her, Purpose.FECUNDABILITY, 0)]
+    frequency_rank = quantile(her, Purpose.FREQUENCY, 0)
     her.frequency, her.readiness = traits.frequency[frequency_rank], traits.readiness[frequency_rank]
-    union_rank, sex_rank = rank_quantile(her, Purpose.FIRST_UNION), rank_quantile(her, Purpose.FIRST_SEX)
+    union_rank, sex_rank = quantile(her, Purpose.FIRST_UNION, 0), quantile(her, Purpose.FIRST_SEX, 0)
     # Giving a share r of women one rank for both ages makes r their rank correlation.
     same_rank = uniform(her, Purpose.SAME_RANK, 0) < traits.age_correlation
     her.first_union_factor = traits.first_union[union_rank]
     her.first_sex_factor = traits.first_sex[union_rank if same_rank else sex_rank]
-    her.children_factor = traits.desired_children[rank_quantile(her, Purpose.DESIRED_CHILDREN)]
-    her.spacing_factor = traits.spacing[rank_quantile(her, Purpose.SPACING)]
-    her.stopping_factor = traits.stopping_age[rank_quantile(her, Purpose.STOPPING_AGE)]
+    her.children_factor = traits.desired_children[quantile(her, Purpose.DESIRED_CHILDREN, 0)]
+    her.spacing_factor = traits.spacing[quantile(her, Purpose.SPACING, 0)]
+    her.stopping_factor = traits.stopping_age[quantile(her, Purpose.STOPPING_AGE, 0)]
     her.month_rounding = uniform(her, Purpose.MONTH_ROUNDING, 0)
     her.children_rounding = uniform(her, Purpose.CHILDREN_ROUNDING, 0)
-    her.single_rank = rank(her, Purpose.SINGLE)
-    her.activity_rank = rank(her, Purpose.ACTIVITY)
-    her.waiting_rank = rank(her, Purpose.WAITING)
-    her.refusal_rank = rank(her, Purpose.REFUSAL)
-    her.need_met_rank = rank(her, Purpose.NEED_MET)
+    her.single_rank = uniform(her, Purpose.SINGLE, 0)
+    her.activity_rank = uniform(her, Purpose.ACTIVITY, 0)
+    her.waiting_rank = uniform(her, Purpose.WAITING, 0)
+    her.refusal_rank = uniform(her, Purpose.REFUSAL, 0)
+    her.need_met_rank = uniform(her, Purpose.NEED_MET, 0)
     her.rationalising_rank = uniform(her, Purpose.RATIONALISING, 0)
     her.undecided_rank = uniform(her, Purpose.UNDECIDED, 0)
 
@@ -36,7 +36,7 @@ def draw_fate(her: Woman, course: Course, traits: Traits) -> None:
     """When she becomes sterile, and when she dies of a cause other than pregnancy."""
     sterility = clock(her, Purpose.STERILITY, 0)
     her.sterile_from = month_of(course, her, Hazard.STERILITY.value, FIRST_MONTH, sterility)
-    if rank(her, Purpose.PRIMARY_STERILITY) < traits.primary_sterility:
+    if uniform(her, Purpose.PRIMARY_STERILITY, 0) < traits.primary_sterility:
         her.sterile_from = 0
     last_month = month_of(course, her, Hazard.DEATH.value, FIRST_MONTH, clock(her, Purpose.DEATH, 0))
     her.dies = last_month < her.end
@@ -96,7 +96,7 @@ def take_rates(her: Woman, life: Life) -> None:
     her.stopping_month = FIRST_MONTH + _months(her, life.stopping_age, her.stopping_factor)
     her.waits_for_union = her.waiting_rank < life.wait_for_union
     her.would_use = her.refusal_rank >= life.never_use
-    her.without_source = life.without_source > 0 and rank(her, Purpose.SOURCE) < life.without_source
+    her.without_source = life.without_source > 0 and uniform(her, Purpose.SOURCE, 0) < life.without_source
     her.rationalises = her.rationalising_rank < life.rationalise
     her.active_from = active_from(her, life)
     if her.unions == 0:
