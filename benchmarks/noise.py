@@ -7,7 +7,7 @@ import numpy as np
 from precision_timing import OUTCOME, QUESTION
 
 import microsim
-from microsim.engine import Sample, Threads, build_tables, plan_sample, simulate_together
+from microsim.engine import BATCHES, Sample, Threads, build_tables, plan_sample, simulate_together
 from microsim.measures.table import Estimates, estimate, standard_error
 from microsim.measures.totals import weigh
 from microsim.measures.weights import yardstick
@@ -48,7 +48,7 @@ def print_gains(scenario: microsim.Scenario, changes: tuple) -> None:
     devices = {
         "No device": (plain, False),
         "Need met by weight": (plain, True),
-        "Stratified draws": (replace(plain, stratified=True), True),
+        "Stratified draws": (replace(plain, sequences=BATCHES), True),
         "Women where they count": (spread, True),
     }
     variances = [(results(scenario, changes, SEEDS, *how)[1] ** 2).mean(axis=0) for how in devices.values()]

@@ -10,7 +10,7 @@ from microsim.engine.tables import Tables
 from microsim.engine.tallies import LIVE_ALL, NOBODY, clean_desk, spans_of
 from microsim.scenario.rates import Integers
 
-_COLUMNS = 8
+_COLUMNS = 10
 _BUFFER = 50 * layout.LONGEST_HISTORY
 # With the axes of real ones, so that one compiled kernel serves for both.
 _NO_TALLIES = tuple(np.zeros((0,) * axes, np.int64) for axes in (4, 4, 4, 5, 5, 3, 4, 3, 4))
@@ -25,7 +25,7 @@ class Lives:
 def record_lives(tables: Tables, blocks: Integers) -> Lives:
     """Each block is (woman, 1, group, date of birth, first month seen, end), with dates from `tables.origin`.
 
-    Two more columns, as `Sample.blocks` gives them, place a woman in a stratified cohort.
+    Four more columns, as `Sample.blocks` gives them, place a woman in a stratified cohort.
 
     A life is the same whatever its end: an earlier end only cuts it short.
     """

@@ -28,7 +28,8 @@ class Sample:
     lead: int  # those of them that come before the run's first year, and are not reported
     # By (group, year), where the groups layer sets them. Daughters then do not stay in their mothers' groups.
     shares_by_year: Floats | None = None
-    stratified: bool = False  # whether every draw is spread evenly over the women of each batch
+    # Every draw is spread evenly within each of so many equal parts. They are the batches, which stay independent.
+    sequences: int = 0  # 0 makes every woman independent
 
     def blocks(self, first: Integers, count: Integers) -> Integers:
         """The kernel's description of `count` women from number `first`, both by (group, cohort). A row for each."""
@@ -39,12 +40,14 @@ class Sample:
             age = 12 * self.first_ages
             seen_from, end = age + 12 * self.lead, np.minimum(age + 12 * self.years, END_MONTH)
             dates = (END_MONTH - age, seen_from, end)
-        columns = np.broadcast_arrays(first, count, groups, *dates, self.firsts, self.sizes * self.stratified)
+        first_places = _before(-(-self.sizes // max(self.sequences, 1)))
+        cohorts = (self.firsts, self.sizes, first_places, self.sequences)
+        columns = np.broadcast_arrays(first, count, groups, *dates, *cohorts)
         return np.stack(columns, axis=-1).reshape(-1, len(columns))
 
     @property
     def firsts(self) -> Integers:
-        return (np.cumsum(self.sizes) - self.sizes.ravel()).reshape(self.sizes.shape)
+        return _before(self.sizes)
 
     def part(self, index: int, parts: int) -> tuple[Integers, Integers]:
         """The first woman and the count, by (group, cohort), of one of so many equal parts."""
@@ -62,7 +65,12 @@ class Sample:
         return blocks
 
 
-def plan_sample(scenario: Scenario) -> Sample:
+def _before(counts: Integers) -> Integers:
+    return (np.cumsum(counts) - counts.ravel()).reshape(counts.shape)
+
+
+def plan_sample(scenario: Scenario, batches: int = BATCHES) -> Sample:
+    """With one batch there are no standard errors, and the noise is that of one batch of a larger run."""
     lead = scenario.lead_years
     first, last = scenario.years or (scenario.settings.get("period", 0),) * 2
     by_year = scenario.shares_in(range(first - lead, last + 1))
@@ -87,20 +95,23 @@ def plan_sample(scenario: Scenario) -> Sample:
         np.int64
     )
     sizes = 1 + np.diff(edges, prepend=0).reshape(len(shares), cohorts)
-    stratified = first_ages is not None and scenario.reduces_variance
-    if first_ages is not None and stratified:
-        sizes = np.array([_by_need_for_them(women, first_ages, years) for women in sizes.sum(axis=1)])
-    return Sample(sizes, shares, first_ages, years, lead, by_year if scenario.split else None, stratified)
+    sequences = 0
+    if first_ages is not None and scenario.reduces_variance:
+        sequences = batches
+        sizes = np.array(
+            [_by_need_for_them(women, first_ages, years, batches) for women in sizes.sum(axis=1)]
+        )
+    return Sample(sizes, shares, first_ages, years, lead, by_year if scenario.split else None, sequences)
 
 
-def _by_need_for_them(women: int, first_ages: Integers, years: int) -> Integers:
+def _by_need_for_them(women: int, first_ages: Integers, years: int, batches: int) -> Integers:
     """Women by cohort. Part are shared equally, and the rest by Neyman's rule: noise over the root of cost.
 
     Noise is taken to grow with the calendar years lived at the ages of most pregnancies, and cost with all the
     years of life simulated. The rule knows no policy, so that adding an arm changes no other.
     """
     mean = women // len(first_ages)
-    least = min(max(int(_EQUAL_PART * mean), BATCHES), mean)
+    least = min(max(int(_EQUAL_PART * mean), batches), mean)
     prime = np.minimum(first_ages + years, _PRIME_UNTIL) - np.maximum(first_ages, ADULT_AGE)
     wanted = np.cumsum(prime.clip(0) / np.sqrt(np.minimum(first_ages + years, END_AGE) - FIRST_AGE))
     edges = np.rint(wanted / wanted[-1] * (women - least * len(first_ages))).astype(np.int64)

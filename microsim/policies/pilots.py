@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
-from microsim.engine import CHUNK, Threads, Trials, Workers, build_tables, plan_sample
+from microsim.engine import BATCHES, CHUNK, Threads, Trials, Workers, build_tables, plan_sample
 from microsim.measures.totals import Totals, weigh
 from microsim.measures.weights import yardstick
 from microsim.scenario import Scenario
@@ -31,10 +31,14 @@ class Pilot:
         plain: tuple[Change, ...] = (),
         *,
         scopes: Iterable[Scope] = (),
+        batches: int = BATCHES,
     ) -> None:
-        """`scopes` are those of the arms to come. The months before the first of them are then lived only once."""
+        """`scopes` are those of the arms to come. The months before the first of them are then lived only once.
+
+        `batches` are those of the run whose lives it has.
+        """
         self._plain = plain
-        self.scenario, self._sample = scenario, plan_sample(scenario)
+        self.scenario, self._sample = scenario, plan_sample(scenario, batches)
         parts = 1 if workers == Threads(1) else _LEAST_PARTS
         tables, chunk = build_tables(scenario), min(CHUNK, -(-scenario.women // parts))
         parting = min((scope.start for scope in scopes if scope.start is not None), default=None)

@@ -69,7 +69,8 @@ def _simulate(scenario: Scenario, solutions: Sequence[Solution]) -> list[Totals]
     """Warnings are left out: the run itself has given those that hold for its own population."""
     with held_caveats():
         scopes = [change.scope for solution in solutions for change in solution.changes]
-        pilot = Pilot(scenario, Threads(1), scopes=scopes)
+        # Noise falls faster than the number of women in a batch grows, so a draw must be like one batch of the run.
+        pilot = Pilot(scenario, Threads(1), scopes=scopes, batches=1)
         return [pilot.baseline, *(solution.in_another(pilot) for solution in solutions)]
 
 

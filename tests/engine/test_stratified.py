@@ -53,11 +53,20 @@ def test_small_cohorts_share_a_sequence_and_so_do_later_draws():
         assert np.mean(((draws < 0.3).mean(axis=1) - 0.3) ** 2) < 0.2 * 0.3 * 0.7 / draws.shape[1]
 
 
+@pytest.mark.parametrize("batches", [1, BATCHES])
+@pytest.mark.parametrize("women", [76, 500, 2431, 2433, 9001])
+def test_no_two_women_have_the_same_draws(women, batches):
+    scenario = eventful().change(CALENDAR | TWO_GROUPS | {"women": women})
+    sample = plan_sample(scenario, batches)
+    found = record_lives(build_tables(scenario), sample.blocks_of(np.arange(women))).women
+    assert len(set(found["refusal_rank"])) == women
+
+
 def test_strata_do_not_depend_on_the_pieces():
     scenario = eventful().change(CALENDAR | TWO_GROUPS | {"women": 9001})
     sample, tables = plan_sample(scenario), build_tables(scenario)
     by_batch, whole = (simulate(tables, sample, Threads(1), chunk=2000, batches=n) for n in (BATCHES, 1))
-    assert sample.stratified and np.array_equal(by_batch.months.sum(axis=0), whole.months[0])
+    assert sample.sequences and np.array_equal(by_batch.months.sum(axis=0), whole.months[0])
 
 
 @pytest.mark.parametrize("women", [38, 38 * BATCHES, 2000, 1_000_001])
@@ -69,7 +78,7 @@ def test_no_cohort_loses_its_standard_errors_or_most_of_its_women(women):
 
 def test_a_run_without_real_women_is_not_stratified():
     sample = plan_sample(eventful().change({"years": [2009, 2012], "women": 38_000}))
-    assert not sample.stratified and set(sample.sizes[0]) == {1000}
+    assert not sample.sequences and set(sample.sizes[0]) == {1000}
 
 
 def test_expected_results_are_the_same():

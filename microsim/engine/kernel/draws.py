@@ -10,7 +10,7 @@ import numpy as np
 
 from microsim.engine.kernel.compiler import step
 from microsim.engine.kernel.records import Woman
-from microsim.engine.layout import BATCHES, QUANTILES
+from microsim.engine.layout import QUANTILES
 
 
 class Purpose(IntEnum):
@@ -105,21 +105,22 @@ def _key(seed: np.uint64, woman: int) -> np.uint64:
 
 
 @step
-def take_key(her: Woman, seed: np.uint64, woman: int, first: int, cohort: int) -> None:
-    """Her own key, unless she is of a stratified cohort of so many women from number `first`.
+def take_key(her: Woman, seed: np.uint64, woman: int, cohort: Any) -> None:
+    """`cohort` is her cohort's first woman, size and first place, and the number of sequences that it is dealt to.
 
-    Each batch then has one key, so batches stay independent, and its women are counted on from cohort to cohort.
+    With none, she has a key of her own. Otherwise each sequence has one, and no two of its women have the same place.
     """
+    first, size, first_place, sequences = cohort[0], cohort[1], cohort[2], cohort[3]
     her.key, her.place = _key(seed, woman), 0
-    if cohort > 0:
-        batch = (BATCHES * (woman - first + 1) - 1) // cohort
-        her.key = _key(seed, -1 - batch)
-        her.place = first // BATCHES + (woman - first - cohort * batch // BATCHES)
+    if sequences > 0:
+        sequence = (sequences * (woman - first + 1) - 1) // size
+        her.key = _key(seed, -1 - sequence)
+        her.place = first_place + (woman - first - size * sequence // sequences)
 
 
 @step
 def _bits(her: Woman, purpose: Purpose, counter: int) -> np.uint64:
-    """From one woman of a batch to the next, each draw moves on by its own stride, and so covers 0 to 1 evenly.
+    """From one woman of a sequence to the next, each draw moves on by its own stride, and so covers 0 to 1 evenly.
 
     It starts at random, so any one woman's draws are uniform and independent.
     """

@@ -15,9 +15,9 @@ from microsim.engine.layout import ADULT_MONTH, LONGEST_HISTORY
 def live_all(
     blocks: Any, spans: Any, tables: tuple[Rates, Any, Any], desk: Any, halted: Any, women: Any, results: Any
 ) -> int:
-    """Simulate blocks of (first woman, count, group, date of birth, first month seen, end, and two more).
+    """Simulate blocks of (first woman, count, group, date of birth, first month seen, end, and four more).
 
-    Those two are the first woman and the size of the whole cohort, whose size is 0 unless it is stratified.
+    Those four tell `take_key` of the whole cohort.
     `spans` has the months at which each block resumes and halts. Lives go on from `halted`, unless that is empty.
     Each woman's last state goes to `women`, unless that has one place only. `results` are the tallies and the rows of
     a history, and the book on the `desk` says which to write. Gives the blocks done: fewer if the history is full.
@@ -39,7 +39,7 @@ def live_all(
             seat = min(place, len(women) - 1)
             her = women[seat]
             if len(halted) == 0:
-                take_key(her, schedule.seed, first + count - done + place, blocks[block, 6], blocks[block, 7])
+                take_key(her, schedule.seed, first + count - done + place, blocks[block, 6:])
                 her.group, her.born, her.seen_from, her.end = group, born, max(seen_from, ADULT_MONTH), end
                 her.counted_from = 0 if book.recording else seen_from
                 grow_up(her, rates, course, traits[group], book, halt)
