@@ -17,10 +17,12 @@ from typer.main import get_command
 
 from microsim.calibration.parameters import PARAMETERS
 from microsim.cli.main import app, main
+from microsim.engine import cluster
 from microsim.validation import results
 from microsim.validation.bias import published
 
 LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
+PATIENCE = 300  # seconds for a process to start, in a new environment and beside the tests
 ran: set[str] = set()
 
 
@@ -63,9 +65,10 @@ def on_dask() -> None:
     with (
         started("dask", f"scheduler --port 0 --scheduler-file {file} {LOOPBACK}"),
         started("dask", f"worker --scheduler-file {file} --nthreads 1 --no-nanny {LOOPBACK}"),
+        patch.multiple(cluster, CONNECT_SECONDS=PATIENCE, FIRST_WORKER_SECONDS=PATIENCE),
     ):
         validate()  # while they start
-        deadline = time.monotonic() + 60
+        deadline = time.monotonic() + PATIENCE
         while not (file.exists() and file.read_text().endswith("}")) and time.monotonic() < deadline:
             time.sleep(0.1)
         address = json.loads(file.read_text())["address"]

@@ -54,7 +54,8 @@ class Dask:
 
 
 @pytest.fixture
-def dask(tmp_path):
+def dask(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 120)  # the machine may be busy
     started = Dask(tmp_path)
     try:
         started.add_scheduler()
