@@ -175,3 +175,44 @@ def test_a_slow_redraw_loses_nothing_that_the_user_did_meanwhile(page, address):
     page.locator("[name=last]").fill("2030")
     answered(page)
     assert page.locator("fieldset.policy").count() == 1
+
+
+def test_changes_made_before_the_script_has_loaded_are_followed(page, address):
+    held = []
+    page.route("**/explorer.js", lambda route: held.append(route))
+    page.goto(f"{address}formula", wait_until="commit")
+    page.wait_for_selector("footer")
+    page.get_by_label("Pregnancies that would miscarry").fill("30")
+    page.get_by_label("Formula", exact=True).select_option(label="Abortions per birth averted")
+    while not held:
+        page.wait_for_timeout(10)
+    held[0].continue_()
+    assert "Abortions per birth averted" in answered(page)
+    assert page.inner_text("[name=miscarriage] + span") == "30%"
+    assert page.get_by_label("Children wanted").count() == 0
+
+
+@pytest.mark.parametrize(
+    ("status", "text"), [(200, '{"parts": {"answer": "Old"}, "next": null}'), (400, "Old")]
+)
+def test_a_reply_that_arrives_as_its_question_is_dropped_is_not_shown(page, address, status, text):
+    page.goto(f"{address}survey")
+    answered(page)
+    page.evaluate(
+        """([status, text]) => {
+          const usual = window.fetch;
+          window.fetch = () => {
+            window.fetch = usual;
+            return new Promise(resolve => window.release = () => resolve(new Response(text, {status})));
+          };
+        }""",
+        [status, text],
+    )
+    page.get_by_label("Women to interview").fill("300")
+    while not page.evaluate("'release' in window"):
+        page.wait_for_timeout(10)
+    page.get_by_label("Women to interview").fill("400")
+    shown = answered(page)
+    page.evaluate("release()")
+    page.wait_for_timeout(200)  # in which nothing may happen
+    assert answered(page) == shown

@@ -77,6 +77,7 @@ async function answer(signal) {
   history.replaceState(null, "", `?${query}`);
   for (let step = 0; step !== null; ) {
     const reply = await (await request(`${element("question").dataset.answer}?${query}&step=${step}`, {signal})).json();
+    signal.throwIfAborted();
     for (const [id, html] of Object.entries(reply.parts)) {
       element(id).innerHTML = html;
       element(id).classList.remove("stale");
@@ -90,7 +91,7 @@ async function answer(signal) {
 async function ask(pause = 0) {
   const signal = begin();
   await new Promise(resolve => setTimeout(resolve, pause));
-  await answer(signal).catch(refuse);
+  await answer(signal).catch(error => signal.aborted || refuse(error));
 }
 
 // A newer question cancels the older, and takes over a redraw that is still due.
@@ -128,10 +129,17 @@ async function download(button) {
   button.textContent = label;
 }
 
+function showValue(slider) {
+  slider.ariaValueText = slider.nextElementSibling.textContent = slider.value + slider.dataset.unit;
+}
+
+function changed(control) {
+  if (control.type === "checkbox") return control.checked !== control.defaultChecked;
+  return !control.selectedOptions[0].defaultSelected;
+}
+
 document.addEventListener("input", ({target}) => {
-  if (target.type === "range") {
-    target.ariaValueText = target.nextElementSibling.textContent = target.value + target.dataset.unit;
-  }
+  if (target.type === "range") showValue(target);
   if (target.type === "file") upload(target);
   else if ("redraws" in target.dataset) redraw();
   else if (!("noQuestion" in target.dataset)) ask(PAUSE);
@@ -147,4 +155,7 @@ document.addEventListener("click", ({target}) => {
   if (target.dataset.download && !target.ariaDisabled) download(target);
 });
 
-ask();
+// The form can be used before this script has loaded.
+document.querySelectorAll("[type=range]").forEach(showValue);
+if ([...document.querySelectorAll("[data-redraws]")].some(changed)) redraw();
+else ask();
