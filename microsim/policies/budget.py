@@ -23,6 +23,7 @@ from microsim.policies.pilots import Pilot, within_scope
 from microsim.policies.solver import Trial
 from microsim.policies.timeline import Timeline
 from microsim.policies.uptake import Response, uptake_change
+from microsim.scenario import Scenario
 from microsim.scenario.levers import TURN_TO_TRADITIONAL, lost_source
 from microsim.scenario.policy import Amount, Change
 from microsim.scenario.rates import Floats, YearPath
@@ -33,6 +34,7 @@ class Budget(Aim):
     amount: Amount
     timeline: Timeline
     currency: str
+    alone: bool  # whether the policy has no other lever
 
     def bounds(self) -> tuple[Floats, Floats]:
         """A cut never meets need, and more money never closes a source."""
@@ -49,8 +51,15 @@ class Budget(Aim):
             return uptake_change(value, replaces_need_met=False)
         return Change(set=lost_source(-value, TURN_TO_TRADITIONAL) if value else {})
 
-    def _spent(self, totals: Totals) -> Floats:
-        spent = (impact.total_cost(totals)[0].sum(axis=1) / totals.span)[self.timeline.periods]
+    def _spent(self, totals: Totals, scenario: Scenario) -> Floats:
+        """In the budget's groups, and at all ages, since those who were targeted grow older."""
+        chosen = self.timeline.scope.groups or ()
+        parts = [totals.of_group(place) for place, name in enumerate(scenario.groups) if name in chosen] or [
+            totals
+        ]
+        spent = (sum(impact.total_cost(own)[0].sum(axis=1) for own in parts) / totals.span)[
+            self.timeline.periods
+        ]
         if np.isnan(spent).any():
             raise InputError("budget: a method in use has no price. Add costs.per_modern_user_year.")
         return spent
@@ -68,9 +77,10 @@ class Budget(Aim):
         return Response(response.up, lost, power=1)
 
     def trial(self, values: Floats, totals: Totals, pilot: Pilot) -> Trial:
-        line, baseline = self.timeline, self._spent(pilot.baseline)
-        target, reached = line.flows(self.amount), self._spent(totals) - baseline
-        users = users_of(pilot.baseline, line)[:, np.array(pilot.baseline.modern)].sum(axis=1)
+        line, baseline = self.timeline, self._spent(pilot.baseline, pilot.scenario)
+        target, reached = line.flows(self.amount), self._spent(totals, pilot.scenario) - baseline
+        in_groups = within_scope(pilot.baseline, pilot.scenario, replace(line.scope, ages=None))
+        users = users_of(in_groups, line)[:, np.array(pilot.baseline.modern)].sum(axis=1)
         flat = sum(totals.settings.get(f"costs.{key}per_modern_user_year", 0) for key in ("", "programme_"))
         per_user = np.where(baseline * users > 0, baseline / np.maximum(users, 1e-9), flat or 1)
         gap = (target - reached) * (target != 0)
@@ -87,6 +97,8 @@ class Budget(Aim):
             [*circumstances(line.scope), f"spending on contraception is {self._money(total)} {over}"]
         )
         said = [f"{text[0].upper()}{text[1:]}."]
+        if not self.alone:
+            said.append("That includes what the policy's other levers add to this spending, or save.")
         if trial.values.max() > 0:
             said.append("Added money meets unmet need with modern methods.")
         if trial.values.min() < 0 and not line.scope.by_status:

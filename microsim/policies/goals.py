@@ -19,7 +19,9 @@ from microsim.policies.prevalence import Prevalence
 from microsim.policies.solver import Search, Trial, YearlySearch
 from microsim.policies.supply import Supply
 from microsim.policies.timeline import Timeline
+from microsim.policies.uptake import NEED_MET
 from microsim.scenario import Scenario
+from microsim.scenario.goals import overlap
 from microsim.scenario.policy import Change, Lever, MixGoal, Policy, Scope
 from microsim.scenario.rates import Floats
 
@@ -119,6 +121,17 @@ def _other_goals(lever: Lever, policy: Policy) -> list[Scope]:
     ]
 
 
+def _warn_of_need_met_before(policy: Policy, place: int) -> None:
+    """The lever at this place is solved for the share whose need is met, and so replaces an earlier one's."""
+    scope = policy.changes[place].scope
+    if any(own.set.get(NEED_MET) and overlap(own.scope, scope) for own in policy.changes[:place]):
+        kind = "goal" if policy.levers[place].prevalence else "budget"
+        caveat(
+            f"policy '{policy.name}': for the women and years that both cover, the {kind} takes the place of "
+            "`meet_unmet_need`, and does not add to it. So it may lower use there."
+        )
+
+
 def _steps(scenario: Scenario, policy: Policy) -> list[Change | Aim]:
     steps: list[Change | Aim] = []
 
@@ -131,11 +144,16 @@ def _steps(scenario: Scenario, policy: Policy) -> list[Change | Aim]:
         lever = given if scenario["hold_goals"] else _as_first_released(given)
         steps.append(lever.change)
         scope, earlier = lever.change.scope, policy.changes[: place + 1]
+        if lever.prevalence or lever.budget is not None:
+            _warn_of_need_met_before(policy, place)
         if lever.prevalence:
             replaces = any(isinstance(step, Prevalence) for step in steps) or has_need_met(scenario, earlier)
             steps.append(Prevalence(lever.prevalence, Timeline.of_level(scenario, scope), replaces))
         if lever.budget is not None:
-            steps.append(Budget(lever.budget, Timeline.of_flow(scenario, scope), scenario["costs.currency"]))
+            alone = len(policy.levers) == 1 and not (lever.change.paths or lever.mix or lever.supply)
+            steps.append(
+                Budget(lever.budget, Timeline.of_flow(scenario, scope), scenario["costs.currency"], alone)
+            )
         if lever.continuation:
             steps.append(Continuation.plan(lever.continuation, scenario, so_far()))
         if lever.mix:

@@ -70,7 +70,7 @@ class Supply(Aim):
     spared: tuple[str, ...]  # the methods whose users are kept as many as before
     weights: Mapping[str, Mapping[str, float]]  # before this goal, by mix and method
     adoption: float  # the usual monthly chance of starting
-    outlasts: bool  # whether the two factors go on in years without deliveries
+    outlasts: bool  # whether the unknowns go on in years without deliveries
 
     @classmethod
     def plan(
@@ -105,13 +105,16 @@ class Supply(Aim):
         return array.reshape(-1, len(self.timeline))
 
     def _active(self) -> np.ndarray:
-        """By (unknown, period). Where nothing is delivered, nothing is done."""
+        """By (unknown, period). Where nothing is delivered, nothing is done, unless earlier devices still last.
+
+        The added starts then go on, and the methods' shares must keep them from using further units.
+        """
         line, goal = self.timeline, self.goal
         methods = np.array(
             [(line.flows(amount) > 0) | (not goal.in_units) for amount in goal.amounts.values()]
         )
-        acting = np.maximum.accumulate(methods.any(axis=0)) if self.outlasts else methods.any(axis=0)
-        factors = np.outer([bool(self.spared), goal.new_users is not None], acting)
+        methods = np.maximum.accumulate(methods, axis=1) if self.outlasts else methods
+        factors = np.outer([bool(self.spared), goal.new_users is not None], methods.any(axis=0))
         return np.vstack([methods, factors])
 
     def bounds(self) -> tuple[Floats, Floats]:

@@ -1,7 +1,7 @@
 """What readers see in place of an indicator's name, and numbers rounded to the digits that mean something."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from statistics import median
 
@@ -79,10 +79,14 @@ def number(value: float, decimals: int, signed: bool = False) -> str:
     return f"{sign}{abs(rounded):,.{max(decimals, 0)}f}"
 
 
-def _outward(bounds: tuple[float, float], decimals: int) -> tuple[float, float]:
-    """Rounding must not make an interval look narrower than it is."""
-    low, high = (round(bound * 10**decimals, 6) for bound in bounds)
-    return math.floor(low) / 10**decimals, math.ceil(high) / 10**decimals
+def _outward(bounds: tuple[float, float], decimals: int) -> Iterator[tuple[float, int]]:
+    """Each end with its decimals. Rounding must not make an interval look narrower than it is.
+
+    An end takes one more digit where that shows that the interval stays clear of zero.
+    """
+    for bound, away in zip(bounds, (math.floor, math.ceil), strict=True):
+        usual, finer = (away(round(bound * 10**own, 6)) / 10**own for own in (decimals, decimals + 1))
+        yield (finer, decimals + 1) if finer and not usual else (usual, decimals)
 
 
 def with_error(estimate: Estimate | None, decimals: int) -> str:
@@ -97,9 +101,7 @@ def with_error(estimate: Estimate | None, decimals: int) -> str:
 
 
 def between(bounds: tuple[float, float] | None, decimals: int, signed: bool = False) -> str:
-    return (
-        " to ".join(number(bound, decimals, signed) for bound in _outward(bounds, decimals)) if bounds else ""
-    )
+    return " to ".join(number(*end, signed) for end in _outward(bounds, decimals)) if bounds else ""
 
 
 def spoken(value: float, decimals: int, scale_of: float | None = None) -> str:
@@ -111,5 +113,5 @@ def spoken(value: float, decimals: int, scale_of: float | None = None) -> str:
 
 
 def spoken_between(bounds: tuple[float, float], decimals: int, middle: float) -> str:
-    low, high = (spoken(bound, decimals, middle) for bound in _outward(bounds, decimals))
+    low, high = (spoken(*end, middle) for end in _outward(bounds, decimals))
     return f"{low.partition(' ')[0]} to {high}"

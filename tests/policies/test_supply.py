@@ -8,7 +8,17 @@ import pytest
 
 import microsim
 from microsim.errors import InputError, MicrosimWarning
-from tests.policies.populations import MOVING, RAMP, RAMPED, WOMEN, YEARS, by_year, run_policy, with_policy
+from tests.policies.populations import (
+    GROUPS,
+    MOVING,
+    RAMP,
+    RAMPED,
+    WOMEN,
+    YEARS,
+    by_year,
+    run_policy,
+    with_policy,
+)
 
 SELF_INJECTION = {"name": "self", "like": "injectable", "share": 0.12}
 PROGRAMME = {"start": 2024, "end": 2027}
@@ -69,7 +79,8 @@ def test_units_are_delivered_to_the_stated_clients_and_devices_outlast_the_progr
     run = run_policy(
         MOVING, {"deliver": {"implant": 150_000}, "would_use_anyway": anyway, **PROGRAMME}, WOMEN
     )
-    assert added(run, "commodities", "implant")[:5] == pytest.approx(150_000 * IN_PROGRAMME[:5], rel=0.05)
+    # In the years after the programme too, within the same 5% of a year's delivery.
+    assert added(run, "commodities", "implant") == pytest.approx(150_000 * IN_PROGRAMME, abs=7500)
     users = added(run, "users", "implant")
     for years in (IN_PROGRAMME, ~IN_PROGRAMME):
         assert added(run, "users")[years].sum() / users[years].sum() == pytest.approx(1 - anyway, abs=0.1)
@@ -130,6 +141,21 @@ def test_a_budget_is_spent_or_saved_each_year(budget):
     # Every year of modern use costs 6 + 4.
     modern = added(run, "users") - added(run, "users", "traditional")
     assert modern == pytest.approx(budget * RAMPED / 10, rel=0.05)
+
+
+def test_a_budget_for_one_group_does_not_pay_for_the_levers_of_another():
+    levers = [{"groups": "urban", "budget": 1.5e6}, {"groups": "rural", "meet_unmet_need": 0.2}]
+    run = run_policy(MOVING, {"lever": levers, **RAMP}, 2 * WOMEN, groups=GROUPS)
+    assert added(run, "total_cost", "urban") == pytest.approx(1.5e6 * RAMPED, rel=0.05)
+    assert added(run, "total_cost", "rural")[-1] > 1.5e6
+
+
+@pytest.mark.parametrize("later", [{"goal": {"mcpr_added": 2}}, {"budget": 1e6}])
+def test_a_goal_that_takes_the_place_of_need_met_says_so(later):
+    policy = {"meet_unmet_need": 0.5, "start": 2029, "lever": [later | {"ages": [15, 24]}]}
+    with pytest.warns(MicrosimWarning) as given:
+        run_policy(MOVING, policy, 2000)
+    assert any("takes the place of `meet_unmet_need`" in str(own.message) for own in given)
 
 
 def test_without_a_source_supplies_end_at_the_next_visit_and_devices_stay():

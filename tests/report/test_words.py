@@ -39,6 +39,12 @@ def test_a_rounded_interval_holds_the_exact_one(low, width, decimals):
     assert shown[1] >= low + width - slack
 
 
+def test_rounding_does_not_take_an_end_to_zero():
+    assert spoken_between((7_798, 134_715), -4, 45_560) == "7,000 to 140,000"
+    assert between((-1.26, -0.034), 1) == "-1.3 to -0.03"
+    assert between((0.004, 1.26), 1) == "0.0 to 1.3"
+
+
 def test_large_numbers_are_spoken():
     assert spoken(3_114_000, -4) == "3.11 million"
     assert spoken(2_500_000_000, -7) == "2.50 billion"

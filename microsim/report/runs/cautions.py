@@ -1,5 +1,6 @@
 """What a reader could take wrongly from this run in particular."""
 
+import math
 from collections.abc import Iterator
 
 from microsim.measures.impact import COST_PER_AVERTED
@@ -27,6 +28,7 @@ def about_an_arm(results: Results, arm: str) -> list[str]:
     changes = changes_of(results.run, arm)
     said = [
         *_substitution(results, changes),
+        *_after_a_shortage(results, changes),
         *_dates(results, results.scopes(arm)),
         *_survivors(results, arm, changes),
         *_uncosted(results, arm, changes),
@@ -128,15 +130,24 @@ def _some_prices(results: Results) -> Iterator[str]:
         )
 
 
+def _runs_out(change: Change) -> bool:
+    return any(key.endswith(".availability") and factor < 1 for key, factor in change.scale.items())
+
+
+def _after_a_shortage(results: Results, changes: tuple[Change, ...]) -> Iterator[str]:
+    short = (own for own in changes if _runs_out(own) or own.set.get("contraception.without_source"))
+    last_month = max((own.scope.end or math.inf for own in short), default=math.inf)
+    if results.years and last_month < 12 * results.years[1] + 11:
+        yield (
+            "When supplies come back, women who were turned away start again only at the usual monthly rate, so the "
+            "effect lasts for years. If many would return at once, the true effect is much smaller."
+        )
+
+
 def _substitution(results: Results, changes: tuple[Change, ...]) -> Iterator[str]:
     path, scenario = "contraception.substitution", results.scenario
     layers = [*(change.set for change in changes), *(group.settings for group in scenario.groups.values())]
-    runs_out = any(
-        key.endswith(".availability") and factor < 1
-        for change in changes
-        for key, factor in change.scale.items()
-    )
-    if runs_out and scenario[path] == 0 and not any(path in layer for layer in layers):
+    if any(map(_runs_out, changes)) and scenario[path] == 0 and not any(path in layer for layer in layers):
         yield f"No woman turned away takes another method at that visit: {path} is 0."
 
 
