@@ -33,6 +33,10 @@ WOMEN_IN_A_COHORT, _WOMEN_OVER_YEARS = 36_000, 50_000
 _CORRECTED_EVERY = 15  # years
 _LONGEST = 60  # years, up to the trend's last
 _NOISIER = 2.0  # the tolerances of a period of years, beside those of the cohort
+_MOST_STEPS, _LAST_STEP = (
+    3,
+    0.15,
+)  # a step falls short by a part of itself, so a long one is followed by another
 
 
 def tolerances(values: Floats) -> Floats:
@@ -59,11 +63,11 @@ def in_one_cohort(
 
     `wanted` comes from the same women, undivided, so that their luck cancels.
     """
-    for _ in range(3):
+    for _ in range(_MOST_STEPS):
         found = trial.measure(values, WOMEN_IN_A_COHORT, seed)
         move = _common_move(np.einsum("kg,kgl->kl", trial.weights(found), slopes), wanted, found[:, -1])
         values = values + move
-        if np.abs(move / SIZES).max() < 0.15:
+        if np.abs(move / SIZES).max() < _LAST_STEP:
             break
     return values, found
 
@@ -81,7 +85,7 @@ def years_of_trend(scenario: Scenario) -> tuple[int, int] | None:
 def over_the_years(
     trial: Trial, split: Split, first_guess: Mapping[int, Floats], slopes: Floats, seed: int
 ) -> dict[str, YearPath]:
-    """`Split.balance`. The guess is by year and lever; a run over all years then shows what it leaves."""
+    """`Split.balance`. The guess is by year and lever; runs over all years then show what it leaves."""
     knots, guess = tuple(first_guess), np.array(list(first_guess.values()))
     if span := years_of_trend(trial.scenario):
         years, count = np.arange(span[0], span[1] + 1), (span[1] - span[0]) // _CORRECTED_EVERY + 2
@@ -96,9 +100,14 @@ def over_the_years(
             return (yearly @ pooling / pooling.sum(axis=0)).T
 
         wanted = pooled(replace(split, shifts={name: {} for name in split.shifts}))
-        found = pooled(replace(split, balance=_paths(knots, guess, trial)))
-        moves = [_common_move(slopes, *own, _NOISIER) for own in zip(wanted, found, strict=True)]
-        guess = guess + interpolation(centres, np.array(knots)) @ np.array(moves)
+        for _ in range(_MOST_STEPS):
+            found = pooled(replace(split, balance=_paths(knots, guess, trial)))
+            moves = np.array(
+                [_common_move(slopes, *own, _NOISIER) for own in zip(wanted, found, strict=True)]
+            )
+            guess = guess + interpolation(centres, np.array(knots)) @ moves
+            if np.abs(moves / SIZES).max() < _NOISIER * _LAST_STEP:
+                break
     return _paths(knots, guess, trial)
 
 
