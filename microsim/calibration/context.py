@@ -96,8 +96,10 @@ def _ratio(figure: Figure) -> float:
 
 
 def _in_the_unit_of_its_key(figure: Figure) -> float:
-    if not figure.indicator.endswith("_pct"):
-        return figure.value
+    return share_of_percent(figure) if figure.indicator.endswith("_pct") else figure.value
+
+
+def share_of_percent(figure: Figure) -> float:
     if figure.value > 100 or (0 < figure.value <= 1 and not figure.unit_is_sure):
         raise figure.refused("but is read as a percentage. Give 0 to 100, with a % sign if it is 1 or less.")
     return rounded(figure.value / 100, 6)

@@ -7,7 +7,7 @@ from typing import Any
 
 from microsim.calibration.context import CONTEXT, context_by_year
 from microsim.calibration.from_survey import SurveyFigures
-from microsim.calibration.groups.evidence import Evidence, evidence_from, is_of_a_group
+from microsim.calibration.groups.evidence import Evidence, evidence_from, is_of_a_group, with_implied_counts
 from microsim.calibration.inputs.figure import Figure
 from microsim.calibration.inputs.layouts import Entry, read_entries
 from microsim.calibration.inputs.rows import NAMES, TFR_BOUNDS, read_figures_of
@@ -106,6 +106,7 @@ def _gather(name: str, entries: list[Entry], surveys: Sequence[SurveyFigures], n
         *filter(is_of_a_group, aside),
         *(figure for survey in surveys for figure in survey.of_groups),
     ]
+    of_groups, context = with_implied_counts(of_groups, context)
     groups, unused, on_groups = evidence_from(of_groups, targets)
     aside = [figure for figure in aside if figure in unused or not is_of_a_group(figure) or not targets]
     notes = [*notes, *_set_aside(aside), *on_groups, *_periods(entries), *checked.notes]

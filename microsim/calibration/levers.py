@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from microsim.calibration.reference import Kind
-from microsim.calibration.traits import log_odds
+from microsim.calibration.traits import log_odds, percent_of
 from microsim.results import CATALOGUE, PER_1000, PERCENT
 from microsim.scenario.rates import Floats
 
@@ -58,7 +58,16 @@ def values_of(shifts: Mapping[str, float]) -> Floats:
 def scaled(indicator: str, value: Floats | float) -> Floats:
     """On a scale where a difference between two groups stays much the same as the level changes."""
     unit = CATALOGUE[indicator].unit
-    return log_odds(value) if unit == PERCENT else np.log(np.add(value, 1 if unit == PER_1000 else 0.01))
+    return log_odds(value) if unit == PERCENT else np.log(np.add(value, _least(unit)))
+
+
+def unscaled(indicator: str, value: Floats | float) -> Floats:
+    unit = CATALOGUE[indicator].unit
+    return percent_of(value) if unit == PERCENT else np.maximum(np.exp(value) - _least(unit), 0)
+
+
+def _least(unit: str) -> float:
+    return 1 if unit == PER_1000 else 0.01
 
 
 def steepness(indicator: str, value: Floats | float) -> Floats:

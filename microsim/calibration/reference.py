@@ -12,6 +12,7 @@ from microsim.calibration.figures import Figures
 from microsim.calibration.targets import TOLERANCES, Target
 from microsim.results import AGE_BANDS, Group
 from microsim.scenario.rates import Floats
+from microsim.scenario.trend import WOMEN
 
 BORROWED = "borrowed"  # as a target's source
 Kind = tuple[str, Group]
@@ -75,6 +76,12 @@ def at_year(figures: Figures, year: int) -> Figures:
         for series in by_kind(target for target in mixes if target.year == nearest).values():
             targets.append(replace(series[0], year=None, source=""))
     context = {path: value_in(by_year, year) for path, by_year in figures.dated.items()}
+    if (
+        len(counted := figures.dated.get(WOMEN, {})) == 1
+        and year not in counted
+        and WOMEN not in figures.given
+    ):
+        (context["population.year"],) = counted
     return replace(figures, targets=tuple(targets), given={**context, **figures.given}, dated={}, year=year)
 
 

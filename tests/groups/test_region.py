@@ -1,5 +1,7 @@
 """A made-up county of Kenya, fitted from four rows and two on its towns, and then run on other random numbers."""
 
+import math
+
 import pytest
 from typer.testing import CliRunner
 
@@ -79,6 +81,32 @@ def test_its_towns_are_fitted_and_its_quintiles_are_the_countrys(fit, cohort):
     assert run.value("women", "urban") == pytest.approx(60_000, rel=1e-4)
     assert "mcpr" in fit.scenario.splits["residence"].borrowed
     assert "those of Kenya" in fit.scenario.splits["wealth"].source
+
+
+@pytest.mark.slow
+def test_figures_of_different_years_are_each_met_in_their_own(tmp_path):
+    rows = [
+        "2008,mcpr,in_union,45",
+        "2018,tfr,all,3",
+        "2008,maternal_mortality_ratio,all,400",
+        "2009,women,15-49,200000",
+        "2019,women,15-49,400000",
+    ]
+    (tmp_path / "t.csv").write_text("\n".join(["year,indicator,group,value", *rows]))
+    scenario = microsim.calibrate(tmp_path / "t.csv", base="ethiopia", threads=1).scenario
+
+    def around(year, **changes):
+        return microsim.run(scenario, {"years": [year - 1, year + 1], **changes}, women=100_000, threads=1)
+
+    early, late, divided = around(2008), around(2018), around(2008, by="wealth")
+    assert late.value("tfr") == pytest.approx(3, abs=0.15)  # taken for that of 2008, it would be 2.3
+    assert early.value("mcpr", "in_union") == pytest.approx(45, abs=1.5)
+    assert 1e5 * early.value("maternal_deaths") / early.value("births") == pytest.approx(400, rel=0.1)
+    counts = [early.value("women", year=2009), late.value("women", year=2019)]
+    assert counts == pytest.approx([200_000, 400_000], rel=0.01)
+    for name, allowed in (("tfr", 0.06), ("cpr", 1)):
+        noise = math.hypot(early.row(name)["se"], divided.row(name)["se"])
+        assert divided.value(name) == pytest.approx(early.value(name), abs=allowed + 3 * noise)
 
 
 def test_ages_that_are_given_are_kept_and_the_others_are_the_countrys():

@@ -5,6 +5,7 @@ import pytest
 import microsim
 from microsim import InputError
 from microsim.calibration.jobs import gather
+from microsim.calibration.reference import at_year
 
 
 @pytest.fixture
@@ -17,17 +18,39 @@ def figures(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("rows", "urban"),
+    ("rows", "urban", "women"),
     [
-        ([], 0.25),  # 4.5 is a quarter of the way from 5 to 3
-        (["urban_pct,all,40"], 0.4),
-        (["urban_pct,all,40", "women,urban,300", "women,rural/15-49,700"], 0.3),
+        ([], 0.25, None),  # 4.5 is a quarter of the way from 5 to 3
+        (["urban_pct,all,40"], 0.4, None),
+        (["urban_pct,all,100"], 0.99, None),
+        (["urban_pct,all,40", "women,urban,300", "women,rural/15-49,700"], 0.3, {"15-49": 1000}),
+        (["women,urban,300", "women,rural,700", "women,15-49,5000"], 0.3, {"15-49": 5000}),
+        (["women,urban,500", "women,15-49,5000"], 0.1, {"15-49": 5000}),
     ],
 )
-def test_the_urban_share(figures, rows, urban):
+def test_the_urban_share_and_the_number_of_women(figures, rows, urban, women):
     found = figures("tfr,all,4.5", "tfr,urban,3", "tfr,Rural,5", *rows)
     assert found.groups["residence"].shares == pytest.approx({"urban": urban, "rural": 1 - urban})
-    assert ([target.label for target in found.targets], found.given, found.notes) == (["tfr"], {}, ())
+    assert ([target.label for target in found.targets], found.notes) == (["tfr"], ())
+    assert found.given == ({"population.women": women} if women else {})
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        (["urban_pct,all,0.12"], "read as a percentage"),
+        (["women,urban,600", "women,15-49,500"], "leaves none"),
+    ],
+)
+def test_an_urban_share_that_cannot_be_meant_is_refused(figures, rows, words):
+    with pytest.raises(InputError, match=words):
+        figures("tfr,all,4.5", *rows)
+
+
+def test_one_count_of_women_keeps_its_year_in_a_series(figures):
+    rows = ("2003,tfr,all,6", "2013,tfr,all,5", "2023,women,15-49,2000")
+    series = figures(*rows, head="year,indicator,group,value")
+    assert at_year(series, 2013).given == {"population.women": {"15-49": 2000}, "population.year": 2023}
 
 
 def test_two_quintiles_will_do_and_one_is_set_against_the_whole(figures):

@@ -99,7 +99,7 @@ def over_the_years(
             yearly = np.nan_to_num(measure_all(totals, KEPT)[:, 0, :-1])
             return (yearly @ pooling / pooling.sum(axis=0)).T
 
-        wanted = pooled(replace(split, shifts={name: {} for name in split.shifts}))
+        wanted = pooled(replace(split, shifts={name: {} for name in split.shifts}, balance={}))
         for _ in range(_MOST_STEPS):
             found = pooled(replace(split, balance=_paths(knots, guess, trial)))
             moves = np.array(

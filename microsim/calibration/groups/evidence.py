@@ -6,15 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
+from microsim.calibration.context import share_of_percent
 from microsim.calibration.groups.contrasts import FITTED, Contrast, contrasts_of
 from microsim.calibration.inputs.figure import Figure
 from microsim.calibration.targets import is_measured
-from microsim.results import EVERYONE
+from microsim.results import EVERYONE, Group
 from microsim.results.groups import SPLITS
 from microsim.scenario.rates import YearPath
 
 URBAN_PCT = "urban_pct"
 _FEWEST = 0.005  # of women, in a group
+_KEPT = 0.01
 _ALL_AGES = (None, (15, 49))
 
 
@@ -99,7 +101,41 @@ def _counted(rows: Sequence[Figure], names: tuple[str, ...]) -> dict[int, dict[s
             total = sum(row.value for row in own.values())
             found[year] = {name: _share(own[name], own[name].value / (total or 1)) for name in names}
     percents = [] if found else [row for row in rows if row.indicator == URBAN_PCT]
-    return found | {row.year or 0: _two(row.value / 100) for row in percents if 1 < row.value < 99}
+    return found | {row.year or 0: _two(_urban_share(row)) for row in percents}
+
+
+def _urban_share(row: Figure) -> float:
+    """A wholly urban or rural population keeps a few women of the other kind, since no group may be empty."""
+    return float(np.clip(share_of_percent(row), _KEPT, 1 - _KEPT))
+
+
+def with_implied_counts(
+    rows: Sequence[Figure], context: Sequence[Figure]
+) -> tuple[list[Figure], list[Figure]]:
+    """Both, with what the other implies: all women are the sum of their groups, and the rural the rest of the urban."""
+    rows, of_all = [*rows], [own for own in context if own.indicator == "women"]
+    counts = [row for row in rows if row.indicator == "women"]
+    sums: dict[int | None, Figure] = {}
+    for year in dict.fromkeys(row.year for row in counts):
+        own = {row.group.area: row for row in counts if row.year == year}
+        for names in SPLITS.values():
+            given = [own[name] for name in names if name in own]
+            counted = sum(row.value for row in given)
+            if len(given) == len(names):
+                sums.setdefault(year, replace(given[0], group=Group(ages=(15, 49)), value=counted))
+            elif len(given) == len(names) - 1 and (total := _adults(of_all, year)):
+                if total <= counted:
+                    raise given[0].refused(
+                        f"which leaves none of the {total:,.0f} women for the other group."
+                    )
+                (rest,) = (name for name in names if name not in own)
+                rows.append(replace(given[0], group=Group(area=rest), value=total - counted))
+    return rows, [*context, *(() if of_all else sums.values())]
+
+
+def _adults(women: Sequence[Figure], year: int | None) -> float:
+    by_ages = {row.group.ages or (15, 49): row.value for row in women if row.year == year}
+    return by_ages.get((15, 49)) or sum(count for (first, _), count in by_ages.items() if 15 <= first < 50)
 
 
 def _share(row: Figure, share: float) -> float:

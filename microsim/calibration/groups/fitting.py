@@ -44,7 +44,17 @@ def add_groups(
         trial = Trial(scenario, by, np.array([known.shares[name] for name in SPLITS[by]]), kinds, tuple(held))
         splits[by], own = _fit(trial, known, undivided, seed, seed + 100 * (place + 1), may_borrow)
         rows += own
-    return replace(scenario, splits=splits, fit={**scenario.fit, "groups": rows})
+    notes = [*scenario.fit.get("notes", ()), *_of_other_years(rows, scenario.fit.get("year"))]
+    return replace(scenario, splits=splits, fit={**scenario.fit, "groups": rows, "notes": notes})
+
+
+def _of_other_years(rows: Sequence[Mapping[str, Any]], year: int | None) -> list[str]:
+    far = sorted({row["year"] for row in rows if year and abs(row.get("year", year) - year) > KNOT_YEARS})
+    note = (
+        f"The groups' figures for {', '.join(map(str, far))} are fitted as gaps between the groups in {year}, and "
+        f"the simulated values shown are those of {year}. A run of another year may have other gaps."
+    )
+    return [note] if far else []
 
 
 def _in_year(known: Evidence, year: int | None) -> Evidence:
@@ -85,9 +95,15 @@ def _fit(
         # To a first order, the whole stays as it is if the mean shift does.
         knots = _knots(scenario, known)
         guess = dict(zip(knots, (trial.shares - split.shares_in(knots).T) @ values, strict=True))
-        of_the_whole = np.einsum("kg,kgl->kl", trial.weights(found), slopes)
-        split = replace(split, balance=balance.over_the_years(trial, split, guess, of_the_whole, seed - 1))
+        split = _balanced(trial, split, guess, slopes, found, seed - 1)
     return split, [row for contrast in contrasts for row in _rows(contrast, trial, found)]
+
+
+def _balanced(
+    trial: Trial, split: Split, guess: Mapping[int, Floats], slopes: Floats, found: Floats, seed: int
+) -> Split:
+    of_the_whole = np.einsum("kg,kgl->kl", trial.weights(found), slopes)
+    return replace(split, balance=balance.over_the_years(trial, split, guess, of_the_whole, seed))
 
 
 def _knots(scenario: Scenario, known: Evidence) -> list[int]:
@@ -123,9 +139,18 @@ def inherit_groups(scenario: Scenario, splits: Mapping[str, Split], source: str,
     for by, split in splits.items():
         trial = Trial(scenario, by, np.array(list(split.shares.values())), kinds, split.replaced)
         values = np.array([values_of(shifts) for shifts in split.shifts.values()])
-        values, _ = balance.in_one_cohort(
-            trial, values, trial.slopes(values, 4000, seed + 1), undivided, seed
-        )
+        slopes = trial.slopes(values, 4000, seed + 1)
+        values, found = balance.in_one_cohort(trial, values, slopes, undivided, seed)
         shifts = {name: {**split.shifts[name], **moved} for name, moved in trial.split(values).shifts.items()}
         own[by] = replace(split, shifts=shifts, source=f"{source} {split.source}".strip())
+        if scenario.trend and split.balance:
+            knots = next(iter(split.balance.values())).years
+            by_key = {
+                key: path.at(np.array(knots), np.array([0]))[:, 0] for key, path in split.balance.items()
+            }
+            guess = {
+                year: values_of({key: path[place] for key, path in by_key.items()})
+                for place, year in enumerate(knots)
+            }
+            own[by] = _balanced(trial, own[by], guess, slopes, found, seed + 2)
     return replace(scenario, splits=own)

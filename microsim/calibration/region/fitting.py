@@ -1,8 +1,10 @@
 """Fit a region's keys from its country's, carry the country's trend and groups over, and write down what was done."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from microsim._version import __version__
 from microsim.calibration.behaviour import rounded
@@ -13,11 +15,11 @@ from microsim.calibration.problem import Problem, simulate_whole
 from microsim.calibration.quality import assess, assess_series, caveats_of
 from microsim.calibration.recipe import Recipe
 from microsim.calibration.record import read_record, targets_of
-from microsim.calibration.reference import BORROWED, at_year, reference_year
+from microsim.calibration.reference import BORROWED, at_year, by_kind, dated, reference_year, years_of
 from microsim.calibration.region.mix import mix_of
 from microsim.calibration.region.search import solve
-from microsim.calibration.region.trend import through_the_figures
-from microsim.calibration.region.women import NOMINAL, women_of
+from microsim.calibration.region.trend import carried_to, through_the_figures
+from microsim.calibration.region.women import NOMINAL, through_the_counts, women_of
 from microsim.calibration.targets import Target, measure_all
 from microsim.calibration.uncertainty import fitted_problem
 from microsim.engine import Workers
@@ -27,7 +29,7 @@ from microsim.scenario import Scenario, Trend
 from microsim.scenario.keys import Reach, find_key
 from microsim.scenario.rates import plain
 from microsim.scenario.settings import read_settings
-from microsim.scenario.trend import WOMEN
+from microsim.scenario.trend import WOMEN, raised
 
 CHECK_WOMEN, STEPS = 100_000, 3
 _MOST_NAMED = 14
@@ -56,14 +58,32 @@ def fit_region(
     figures: Figures, recipe: Recipe, seed: int, workers: Workers, progress: Callable[[int], None]
 ) -> Scenario:
     """The fitted scenario, with its record in `fit`."""
+    assert recipe.base
+    if not figures.is_series:
+        return _fit(figures, {}, recipe, seed, workers, progress)
+    year, counts = recipe.year or reference_year(figures), figures.dated.get(WOMEN, {})
+    recipe = replace(recipe, caveats=(*recipe.caveats, *_passed_over(figures, year, recipe.base)))
+    assert recipe.base
+    carried = carried_to(year, figures, recipe.base, seed - 3, workers)
+    if carried.targets != figures.targets:
+        # The same change of behaviour moves a region's figures by more or less than its country's.
+        first = _fit(at_year(carried, year), counts, recipe, seed, workers, lambda _: progress(0))
+        carried = carried_to(year, figures, first, seed - 3, workers)
+    return _fit(at_year(carried, year), counts, recipe, seed, workers, progress)
+
+
+def _fit(
+    figures: Figures,
+    counts: Mapping[int, Any],
+    recipe: Recipe,
+    seed: int,
+    workers: Workers,
+    progress: Callable[[int], None],
+) -> Scenario:
+    """`figures` are of one year, and `counts` are the women of each year that has some."""
     country = recipe.base
     assert country
     record, notes = read_record(country), list(figures.notes)
-    if figures.is_series:
-        figures = at_year(figures, recipe.year or reference_year(figures))
-        notes.append(
-            f"The figures were read off at {figures.year}. Other years follow the trend of {country.title}."
-        )
     year = recipe.year or figures.year or record.get("year")
     stated = {path: own for path, own in {**figures.given, **recipe.set}.items() if path != MORTALITY_RATIO}
     if WOMEN not in stated:
@@ -72,6 +92,8 @@ def fit_region(
     women, by_year = women_of(
         country, read_settings({WOMEN: stated.get(WOMEN, NOMINAL.plain())})[WOMEN], counted
     )
+    if by_year and len(counts) > 1:
+        by_year = through_the_counts(country, counts)
     held = [path for path in (*read_settings(stated), *recipe.fixed) if path != WOMEN]
     stated |= {WOMEN: women.plain(), **({"population.year": counted} if counted else {})}
     problem, start = _pose(country, figures.targets, stated, recipe)
@@ -80,6 +102,7 @@ def fit_region(
     estimates = solve(problem, start, mix, seed, workers)
     progress(1)
     scenario, given = problem.base.change(problem.keys(estimates)), dict(problem.given)
+    risks: dict[str, float] = {}
     if MORTALITY_RATIO in figures.given:
         totals, _ = simulate_whole(scenario.change(women=20_000, seed=seed - 2))
         risks = maternal_risks(figures.given[MORTALITY_RATIO], totals, stated)
@@ -103,7 +126,10 @@ def fit_region(
         "source": recipe.source or ", ".join(figures.files),
         "seed": recipe.seed,
         "check_women": CHECK_WOMEN,
-        "caveats": [*recipe.caveats, *caveats_of(found | {"targets": found["targets"] + found["borrowed"]})],
+        "caveats": [
+            *recipe.caveats,
+            *caveats_of(found | {"targets": found["targets"] + found["borrowed"]}),
+        ],
         "conflicts": list(figures.conflicts),
         "notes": notes,
         **found,
@@ -131,6 +157,7 @@ def fit_region(
     )
     if country.trend and year:
         trend = _trend(country, recipe, {WOMEN: by_year} if by_year else {}, held, year)
+        trend = _starting_from(trend, risks, year)
         scenario, rows = through_the_figures(
             replace(scenario, trend=trend), country, figures.targets, year, seed + 5000, workers
         )
@@ -141,6 +168,26 @@ def fit_region(
     splits = {by: split.without(held) for by, split in country.splits.items() if by not in figures.groups}
     whose = f"The shares of the groups, and their differences, are those of {country.title} as a whole."
     return inherit_groups(scenario, splits, whose, seed + 6000)
+
+
+def _passed_over(figures: Figures, year: int, country: Scenario) -> list[str]:
+    several = [own[0] for own in by_kind(dated(figures.targets)).values() if len(years_of(own)) > 1]
+    if not (names := ", ".join(dict.fromkeys(own.indicator for own in several))):
+        return []
+    return [
+        f"The fit meets {names} in {year} only. Other years follow the trend of {country.title}, and may be far "
+        "from your figures for them. To follow your own trend, fit without a base."
+    ]
+
+
+def _starting_from(trend: Trend, keys: Iterable[str], year: int) -> Trend:
+    """With shifts of these keys that are zero in the year for which the keys were set."""
+    paths = {key: trend.shifts[key] for key in keys if key in trend.shifts}
+    moved: dict[str, Any] = {
+        key: raised(path, -round(float(path.at(np.array([year]), np.array([0])).item()), 4))
+        for key, path in paths.items()
+    }
+    return replace(trend, shifts={**trend.shifts, **moved})
 
 
 def _trend(country: Scenario, recipe: Recipe, values: Mapping[str, Any], held: list[str], year: int) -> Trend:

@@ -2,14 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from microsim.calibration.behaviour import rounded
+from microsim.calibration.figures import Figures
 from microsim.calibration.groups.trial import Trial
-from microsim.calibration.levers import COVARIANCE, LEVERS, SIZES, scaled, shifts_of, steepness, step
+from microsim.calibration.levers import (
+    COVARIANCE,
+    LEVERS,
+    SIZES,
+    scaled,
+    shifts_of,
+    steepness,
+    step,
+    unscaled,
+)
 from microsim.calibration.problem import simulate_whole
+from microsim.calibration.reference import by_kind, dated, years_of
 from microsim.calibration.region.mix import mending, mix_of, wanted_mix
 from microsim.calibration.region.search import tightened
 from microsim.calibration.targets import Target, measure_each
@@ -31,6 +43,31 @@ def _around(scenario: Scenario, year: int, women: int, seed: int, workers: Worke
     settings = {path: own for path, own in scenario.settings.items() if path != "population.year"}
     settings |= {"years": (year - _AROUND, year + _AROUND), "women": women, "seed": seed}
     return simulate_whole(replace(scenario, settings=settings), workers)[0]
+
+
+def carried_to(year: int, figures: Figures, like: Scenario, seed: int, workers: Workers) -> Figures:
+    """A figure that is given only for earlier years, or only for later ones, moves to `year` as that of `like` does."""
+
+    @cache
+    def simulated(at: int) -> Totals:
+        return _around(like, at, 2 * _CHECK_WOMEN, seed, workers)
+
+    carried, said = [], []
+    for kind, series in by_kind(dated(figures.targets)).items():
+        years = years_of(series)
+        nearest = min(max(year, years[0]), years[-1])
+        if like.trend and nearest != year and kind[0] != "method_mix":
+            own = next(target for target in series if target.year == nearest)
+            then, now = (measure_each(simulated(at), [kind])[0][0, -1] for at in (nearest, year))
+            change = scaled(kind[0], now) - scaled(kind[0], then)
+            if np.isfinite(change):
+                value = rounded(float(unscaled(kind[0], scaled(kind[0], own.value) + change)))
+                carried.append(replace(own, value=value, year=year))
+                said.append(f"{own.label}, {own.value:g}, is taken as {value:.3g}")
+    note = f"Figures of other years were moved to {year} along the trend: {'; '.join(said)}."
+    return replace(
+        figures, targets=(*figures.targets, *carried), notes=(*figures.notes, *[note] * bool(said))
+    )
 
 
 def _moved(scenario: Scenario, year: int, shifts: dict[str, float]) -> Scenario:

@@ -1,6 +1,8 @@
 """A region's women: its own number, with the country's ages and growth where it has none of its own."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from microsim.engine import ADULT_AGE, END_AGE
 from microsim.measures.real_women import real_women
 from microsim.scenario import Scenario
 from microsim.scenario.rates import AgeTable, Floats, YearPath
+from microsim.scenario.settings import read_settings
 from microsim.scenario.trend import WOMEN
 
 NOMINAL = AgeTable(((ADULT_AGE, END_AGE - 1),), (100_000.0,))
@@ -41,3 +44,18 @@ def women_of(country: Scenario, given: AgeTable, year: int | None) -> tuple[AgeT
     )
     tables = tuple(_times(table, factors) for table in by_year.values if isinstance(table, AgeTable))
     return _times(then, factors), YearPath(by_year.years, tables)
+
+
+def through_the_counts(country: Scenario, counts: Mapping[int, Any]) -> YearPath:
+    """The country's tables by year, scaled to each count. Between two counts, the scale goes from one to the other."""
+    dates = sorted(counts)
+    paths = [women_of(country, read_settings({WOMEN: counts[year]})[WOMEN], year)[1] for year in dates]
+    assert paths[0]
+    years = sorted({*paths[0].years, *dates})
+    first = paths[0].values[0]
+    assert isinstance(first, AgeTable)
+    youngest = np.array([band[0] for band in first.bands])
+    by_count = np.array([path.at(np.array(years), youngest) for path in paths if path])
+    weights = np.array([np.interp(years, dates, own) for own in np.eye(len(dates))])
+    tables = np.einsum("cy,cya->ya", weights, by_count).tolist()
+    return YearPath(tuple(years), tuple(AgeTable(first.bands, tuple(rounded(own, 7))) for own in tables))
