@@ -6,7 +6,9 @@ Finished fits are kept in build/fits, so a batch that is stopped resumes. README
 """
 
 import argparse
+import csv
 import io
+from pathlib import Path
 
 import polars as pl
 
@@ -17,7 +19,7 @@ from microsim.errors import held_caveats
 from microsim.files.atomic import atomic_path, write_text
 from microsim.scenario import Scenario, load
 from microsim.scenario.annotated import assignment, trend_toml
-from microsim.scenario.catalogue import DEFAULTS, FOLDER, RECORDS, countries, shipped_names
+from microsim.scenario.catalogue import DEFAULTS, FOLDER, MATERNAL, RECORDS, countries, shipped_names
 from microsim.scenario.scenario import source_of
 
 # A run over calendar years shares its women among some 85 cohorts, and a year's TFR should be good to 0.03.
@@ -65,6 +67,17 @@ def write_index() -> None:
         write_parquet(overview((own.name, own.title, own.fit) for own in map(load, shipped_names())), INDEX)
 
 
+def write_maternal_ratios() -> None:
+    lines = ["name,year,ratio"]
+    for name in countries():
+        with (Path(__file__).parent / "series" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+            for row in csv.DictReader(file):
+                if row["indicator"] == "maternal_deaths_per_100k_births":
+                    year = max(column for column, value in row.items() if column.isdigit() and value)
+                    lines.append(f"{name},{year},{row[year]}")
+    write_text(MATERNAL, "\n".join(lines) + "\n")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="Fit the shipped populations.")
     parser.add_argument("names", nargs="*", help="by default, all")
@@ -73,6 +86,7 @@ def main() -> None:
         ship(fit.scenario)
         print(fit.scenario.name, fit.quality, *fit.warnings)
     write_index()
+    write_maternal_ratios()
 
 
 if __name__ == "__main__":

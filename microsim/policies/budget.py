@@ -42,12 +42,13 @@ class Budget(Aim):
         return np.minimum(np.sign(flows), 0), np.maximum(np.sign(flows), 0)
 
     def changes(self, values: Floats) -> tuple[Change, ...]:
-        changes = self.in_periods([self._change(value) for value in values.tolist()])
+        adding = self.timeline.flows(self.amount) > 0
+        changes = self.in_periods([self._change(*own) for own in zip(values.tolist(), adding, strict=True)])
         return tuple(replace(change, solved=True) for change in changes)
 
-    def _change(self, value: float) -> Change:
+    def _change(self, value: float, adding: bool) -> Change:
         # A source is lost for a time, whatever she wants then. A cut aimed at a status can only hinder starting.
-        if value > 0 or (value < 0 and self.timeline.scope.by_status):
+        if adding or (value < 0 and self.timeline.scope.by_status):
             return uptake_change(value, replaces_need_met=False)
         return Change(set=lost_source(-value, TURN_TO_TRADITIONAL) if value else {})
 
@@ -91,16 +92,23 @@ class Budget(Aim):
     def verdict(self, trial: Trial) -> Verdict:
         line, target = self.timeline, trial.target
         total, over = (
-            (target.sum(), "in all") if isinstance(self.amount, YearPath) else (self.amount, "a year")
+            (target.sum(), "over the years given")
+            if isinstance(self.amount, YearPath)
+            else (self.amount, "a year")
         )
         text = ", ".join(
-            [*circumstances(line.scope), f"spending on contraception is {self._money(total)} {over}"]
+            [*circumstances(line.scope), f"total spending on contraception is {self._money(total)} {over}"]
         )
         said = [f"{text[0].upper()}{text[1:]}."]
         if not self.alone:
             said.append("That includes what the policy's other levers add to this spending, or save.")
         if trial.values.max() > 0:
             said.append("Added money meets unmet need with modern methods.")
+        if line.years and (line.years[-1] < line.run[-1] or not np.trim_zeros(target, "f").all()):
+            said.append(
+                "Women keep their methods in years without a change of budget, so spending differs then too, "
+                "beyond this amount."
+            )
         if trial.values.min() < 0 and not line.scope.by_status:
             said.append(
                 f"To make the cut, up to {-100 * trial.values.min():.0f}% of women lose their source."

@@ -22,7 +22,7 @@ from microsim.policies.timeline import Timeline
 from microsim.policies.uptake import NEED_MET
 from microsim.scenario import Scenario
 from microsim.scenario.goals import overlap
-from microsim.scenario.policy import Change, Lever, MixGoal, Policy, Scope
+from microsim.scenario.policy import Amount, Change, Lever, MixGoal, Policy, Scope
 from microsim.scenario.rates import Floats
 
 _PILOT_WOMEN, _MOST_WOMEN = 30_000, 2_000_000
@@ -121,6 +121,10 @@ def _other_goals(lever: Lever, policy: Policy) -> list[Scope]:
     ]
 
 
+def _adds_money(budget: Amount, scenario: Scenario, scope: Scope) -> bool:
+    return bool((Timeline.of_flow(scenario, scope).flows(budget) > 0).any())
+
+
 def _warn_of_need_met_before(policy: Policy, place: int) -> None:
     """The lever at this place is solved for the share whose need is met, and so replaces an earlier one's."""
     scope = policy.changes[place].scope
@@ -144,7 +148,7 @@ def _steps(scenario: Scenario, policy: Policy) -> list[Change | Aim]:
         lever = given if scenario["hold_goals"] else _as_first_released(given)
         steps.append(lever.change)
         scope, earlier = lever.change.scope, policy.changes[: place + 1]
-        if lever.prevalence or lever.budget is not None:
+        if lever.prevalence or (lever.budget is not None and _adds_money(lever.budget, scenario, scope)):
             _warn_of_need_met_before(policy, place)
         if lever.prevalence:
             replaces = any(isinstance(step, Prevalence) for step in steps) or has_need_met(scenario, earlier)

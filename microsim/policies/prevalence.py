@@ -38,9 +38,13 @@ class Prevalence(Aim):
 
     def _percent(self, indicator: str, totals: Totals, in_union: bool) -> Floats:
         measure = MEASURES[indicator]
-        assert measure.overall and measure.breakdown
         with np.errstate(invalid="ignore"):
-            values = dict(measure.breakdown(totals))["in_union"] if in_union else measure.overall(totals)
+            if in_union:
+                assert measure.breakdown
+                values = dict(measure.breakdown(totals))["in_union"]
+            else:
+                assert measure.overall
+                values = measure.overall(totals)
         return np.nan_to_num(values[0, self.timeline.periods])
 
     def _women(self, totals: Totals, in_union: bool = False) -> Floats:

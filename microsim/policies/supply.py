@@ -41,7 +41,7 @@ from microsim.scenario.policy import Change, Lever, Move, Scope, SupplyGoal
 from microsim.scenario.rates import Floats, YearPath
 
 _MOST_MOVED = 0.99
-_LONGEST_TAIL = 10  # years
+_TAIL = 10  # years
 _BOUND, _STRIDE = 5.0, 1.0  # logarithms of the two factors
 _LEAST_ADOPTION = 0.01  # a month: what the factor is taken of, where hardly anyone starts
 _ORIGIN_SLACK = 3  # where users come from is a rough input, so its points are this much wider
@@ -49,6 +49,7 @@ _USUAL_GAIN = (
     0.2  # of the use that moves to a method, this much is new without more starts, since it lasts longer
 )
 _TOO_MANY = "Supply exceeds demand: methods go only to women who want to avoid pregnancy and would use one."
+_GOING_ON = "Earlier clients go on using the method, and the effects include those units."
 
 
 class _Row(NamedTuple):
@@ -81,8 +82,8 @@ class Supply(Aim):
         assert goal is not None
         alone = not any(overlap(scope, other) for other in others)
         line = Timeline.of_level(scenario, scope, early=True)
-        # What is stated of the clients holds for as long as their devices last, unless another goal takes over.
-        tail = 0 if others or not goal.in_units else min(_lasts(grid, name) for name in goal.amounts)
+        # Clients would come back for more, so the units are held after the programme, unless another goal takes over.
+        tail = 0 if others or not goal.in_units else _TAIL
         if goal.in_units:
             longer = replace(scope, end=None if scope.end is None else scope.end + 12 * tail)
             line = replace(Timeline.of_flow(scenario, longer), scope=scope)
@@ -105,15 +106,16 @@ class Supply(Aim):
         return array.reshape(-1, len(self.timeline))
 
     def _active(self) -> np.ndarray:
-        """By (unknown, period). Where nothing is delivered, nothing is done, unless earlier devices still last.
+        """By (unknown, period). Nothing is done before the first delivery.
 
-        The added starts then go on, and the methods' shares must keep them from using further units.
+        In later years without one, the unknowns keep the units at the baseline's, and the clients as they were stated.
         """
         line, goal = self.timeline, self.goal
         methods = np.array(
             [(line.flows(amount) > 0) | (not goal.in_units) for amount in goal.amounts.values()]
         )
-        methods = np.maximum.accumulate(methods, axis=1) if self.outlasts else methods
+        if self.outlasts:
+            methods = np.broadcast_to(np.maximum.accumulate(methods.any(axis=0)), methods.shape)
         factors = np.outer([bool(self.spared), goal.new_users is not None], methods.any(axis=0))
         return np.vstack([methods, factors])
 
@@ -222,7 +224,7 @@ class Supply(Aim):
             for each in (totals, pilot.without_goals)
         )
         target = line.flows(self.goal.amounts[name])
-        point = point_of(target, max(per_year, 1), pilot, line)
+        point = point_of(_sizes(target), max(per_year, 1), pilot, line)
         return reached - before, target, point, lasts * line.presence() + per_year * stock
 
     def verdict(self, trial: Trial) -> Verdict:
@@ -276,7 +278,9 @@ class Supply(Aim):
         line = self.timeline
         gap, allowed = row.gap, SHARE_HELD_WITHIN if line.yearly else MET_WITHIN
         if self.goal.in_units:
-            gap = (row.target - row.reached) / np.where(row.target > 0, POINT_OF_AMOUNT * row.target, np.inf)
+            gap = (row.target - row.reached) / (
+                POINT_OF_AMOUNT * _sizes(row.target) if row.target.any() else np.inf
+            )
             allowed = HELD_WITHIN
         if not (missed := np.abs(gap) > allowed).any():
             return ""
@@ -284,7 +288,7 @@ class Supply(Aim):
         reached, target, at_limit = row.reached[worst], row.target[worst], row.values[worst] >= _MOST_MOVED
         if self.goal.in_units:
             got = f"Of {counted(target)} more units{year}, {counted(reached)} are used."
-            why = _TOO_MANY if at_limit else MORE_WOMEN
+            why = _TOO_MANY if at_limit else _GOING_ON if not target and reached > 0 else MORE_WOMEN
             return f"The units of {name} are not those asked for {line.when(missed)}. {got} {why}"
         got = f"It has {reached:.1f}% of users{year}, against {target:.1f}%."
         if at_limit:
@@ -318,14 +322,9 @@ def _users(totals: Totals, line: Timeline, methods: Sequence[str]) -> Floats:
     return users_of(totals, line)[:, np.isin(totals.methods, methods)].sum(axis=1)
 
 
-def _lasts(grid: Grid, name: str) -> int:
-    """Whole years for which a unit goes on protecting."""
-    life = (
-        _LONGEST_TAIL
-        if grid.settings[f"methods.{name}.permanent"]
-        else grid.settings.get(f"methods.{name}.years_per_unit")
-    )
-    return int(min(life or 0, _LONGEST_TAIL))
+def _sizes(delivered: Floats) -> Floats:
+    """What a year's miss is measured against. In one without a delivery, a wider miss is allowed."""
+    return np.where(delivered > 0, delivered, _ORIGIN_SLACK * delivered.max())
 
 
 def _donors(goal: SupplyGoal, change: Change, grid: Grid) -> tuple[str, ...]:

@@ -82,11 +82,11 @@ def number(value: float, decimals: int, signed: bool = False) -> str:
 def _outward(bounds: tuple[float, float], decimals: int) -> Iterator[tuple[float, int]]:
     """Each end with its decimals. Rounding must not make an interval look narrower than it is.
 
-    An end takes one more digit where that shows that the interval stays clear of zero.
+    An end that is nearer to the next number than to zero takes one more digit, rather than become zero.
     """
     for bound, away in zip(bounds, (math.floor, math.ceil), strict=True):
         usual, finer = (away(round(bound * 10**own, 6)) / 10**own for own in (decimals, decimals + 1))
-        yield (finer, decimals + 1) if finer and not usual else (usual, decimals)
+        yield (finer, decimals + 1) if not usual and abs(finer) > 0.55 / 10**decimals else (usual, decimals)
 
 
 def with_error(estimate: Estimate | None, decimals: int) -> str:

@@ -1,5 +1,7 @@
 """The result table of several populations together."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from microsim.errors import caveat
@@ -39,7 +41,7 @@ def total_of(runs: list[Run]) -> pl.DataFrame | None:
     added = [name for name, each in CATALOGUE.items() if each.unit in units and name not in COST_PER_AVERTED]
     rows = pl.concat([_with_reaches(run.table).with_columns(place=place) for place, run in enumerate(runs)])
     amounts = _summed(rows.filter(pl.col("indicator").is_in(added)), _ROW, len(runs))
-    rates = _rates(rows, len(runs))
+    rates = _rates(rows, len(runs), _OF_WOMEN)
     lifetime = _summed(
         rates.filter(pl.col("indicator").is_in(_OVER_LIFE), pl.col("group").is_in(AGE_BANDS)).with_columns(
             pl.col("indicator").replace(_OVER_LIFE), pl.col(_NUMBERS) * 5 / 1000, group=pl.lit(ALL)
@@ -47,8 +49,17 @@ def total_of(runs: list[Run]) -> pl.DataFrame | None:
         _ROW,
         len(AGE_BANDS),
     )
+    # The errors of the ages partly cancel, so those of their sum are taken from the populations' own sums.
+    of_sums = _rates(rows, len(runs), [*_OVER_LIFE.values()]).drop("value", "difference")
+    lifetime = lifetime.select(*_ROW, "value", "difference").join(
+        of_sums, _ROW, "left", nulls_equal=True, maintain_order="left"
+    )
     arms = pl.col("arm").replace_strict({arm: place for place, arm in enumerate(runs[0].arms)})
-    total = pl.concat([lifetime, rates, amounts]).sort(arms, "year", maintain_order=True).cast(SCHEMA)
+    total = (
+        pl.concat([lifetime.select(rates.columns), rates, amounts])
+        .sort(arms, "year", maintain_order=True)
+        .cast(SCHEMA)
+    )
     if not all(_RANGES[0] in run.table.columns for run in runs):
         return total.drop(_RANGES)
     ends = (pl.col(end) + pl.col(number) for number, end in _ENDS)
@@ -67,14 +78,14 @@ def _summed(rows: pl.DataFrame, by: list[str], parts: int) -> pl.DataFrame:
     return rows.group_by(by, maintain_order=True).agg(*sums).filter(pl.col("value").is_not_null())
 
 
-def _rates(rows: pl.DataFrame, populations: int) -> pl.DataFrame:
+def _rates(rows: pl.DataFrame, populations: int, indicators: Sequence[str]) -> pl.DataFrame:
     """Each arm is weighted by its own women, so a difference is that of the two pooled rates."""
     cell = ["arm", "year", "group"]
     women = rows.filter(indicator="women").select(
         *cell, "place", weight=pl.col("value") / pl.col("value").sum().over(cell)
     )
     weighted = (
-        rows.filter(pl.col("indicator").is_in(_OF_WOMEN))
+        rows.filter(pl.col("indicator").is_in(indicators))
         .join(women, [*cell, "place"], nulls_equal=True, maintain_order="left")
         .with_columns(pl.col(_NUMBERS) * pl.col("weight"))
     )

@@ -19,6 +19,7 @@ FIRST_DEFAULTS = FOLDER / "shared" / "defaults-1.toml"
 RECORDS = FOLDER / "records"
 DRAWS = FOLDER / "draws"
 GROUPS = FOLDER / "shared" / "groups.parquet"  # written by calibration/ship_groups.py
+MATERNAL = FOLDER / "shared" / "maternal.csv"  # written by calibration/ship.py
 _SMALL_WORDS = ("the", "and", "of")
 
 
@@ -31,6 +32,13 @@ def countries() -> dict[str, dict[str, str]]:
     """By shipped name: title, iso2, iso3, subregion, has_survey and other_names."""
     with (FOLDER / "shared" / "countries.csv").open(encoding="utf-8", newline="") as file:
         return {row["name"]: row for row in csv.DictReader(file)}
+
+
+@cache
+def maternal_ratios() -> dict[str, tuple[int, float]]:
+    """By shipped name: the year of the UN's latest estimate, and its maternal deaths per 100,000 live births."""
+    with MATERNAL.open(encoding="utf-8", newline="") as file:
+        return {row["name"]: (int(row["year"]), float(row["ratio"])) for row in csv.DictReader(file)}
 
 
 def _letters(name: str) -> str:

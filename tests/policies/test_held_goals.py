@@ -57,6 +57,17 @@ def test_a_level_that_the_baseline_passes_is_held_with_a_warning_or_is_a_floor(a
     assert by_year(run, "mcpr") == held(expected)
 
 
+def test_a_number_of_users_may_be_among_women_in_union():
+    run = run_policy(MOVING, {"goal": {"modern_users_added": 200_000, "among": "in_union"}, **RAMP}, WOMEN)
+    baseline, arm = (
+        by_year(run, "women", arm=own)
+        * by_year(run, "in_union", arm=own)
+        * by_year(run, "mcpr", "in_union", arm=own)
+        for own in run.arms
+    )
+    assert (arm - baseline) / 100**2 == pytest.approx(200_000 * RAMPED, abs=10_000)
+
+
 def test_goals_by_year_are_approached_interpolated_and_held():
     goal = {"demand_satisfied_modern_added": {"2026": 3, "2028": 7}}
     run = run_policy(MOVING, {"goal": goal, "start": 2024}, WOMEN)

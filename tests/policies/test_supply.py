@@ -1,6 +1,7 @@
 """New methods, deliveries, budgets and lost access."""
 
 import re
+import warnings
 
 import numpy as np
 import polars as pl
@@ -87,6 +88,18 @@ def test_units_are_delivered_to_the_stated_clients_and_devices_outlast_the_progr
     assert users[YEARS.index(2028)] > users[YEARS.index(2027)] / 2
 
 
+def test_no_method_is_used_beyond_what_was_delivered():
+    units = {"injectable": {"2024": 200_000, "2025": 0, "2026": 200_000}, "implant": {"2024": 150_000}}
+    run = run_policy(MOVING, {"deliver": units}, 2 * WOMEN)
+    for name, by_year_given in units.items():
+        assert added(run, "commodities", name).sum() == pytest.approx(sum(by_year_given.values()), rel=0.1)
+
+
+def test_units_that_cannot_be_held_after_a_large_delivery_are_told():
+    with pytest.warns(MicrosimWarning, match="in 2025.*Earlier clients go on using"):
+        run_policy(MOVING, {"deliver": {"injectable": 900_000}, "start": 2024, "end": 2024}, WOMEN)
+
+
 def test_units_reach_women_where_nobody_would_have_started_a_method():
     population = {
         "years": MOVING["years"],
@@ -156,6 +169,14 @@ def test_a_goal_that_takes_the_place_of_need_met_says_so(later):
     with pytest.warns(MicrosimWarning) as given:
         run_policy(MOVING, policy, 2000)
     assert any("takes the place of `meet_unmet_need`" in str(own.message) for own in given)
+
+
+def test_a_cut_does_not_take_the_place_of_need_met():
+    policy = {"meet_unmet_need": 0.1, "start": 2029, "lever": [{"budget": -1e6}]}
+    with warnings.catch_warnings(record=True) as given:
+        warnings.simplefilter("always")
+        run_policy(MOVING, policy, 2000)
+    assert not any("takes the place" in str(own.message) for own in given)
 
 
 def test_without_a_source_supplies_end_at_the_next_visit_and_devices_stay():

@@ -73,6 +73,25 @@ def test_what_is_said_of_a_policy(policy, words, is_said):
     assert (words in said({**DATED, "exposure.first_union_age": 18}, **policy)) == is_said
 
 
+@pytest.mark.parametrize(("end", "is_said"), [(2026, True), (2028, False)])
+def test_spending_beyond_a_budget_is_told(end, is_said):
+    assert ("not of the budget alone" in said(DATED, 12_000, budget=2e7, start=2026, end=end)) == is_said
+
+
+@pytest.mark.parametrize(
+    ("changes", "is_said"),
+    [
+        ({"base": "tanzania"}, True),  # about 700, where the UN has 276
+        ({"base": "tanzania", "deaths.per_100k_births": 900}, False),
+        ({"base": "tanzania", "years": [2000, 2001]}, False),
+        ({"base": "nigeria"}, False),
+    ],
+)
+def test_maternal_deaths_that_are_far_from_the_uns_are_noted(changes, is_said):
+    results = results_of({"years": [2025, 2026], **changes}, 5000)
+    assert ("the UN's estimate for" in " ".join(sentences.notes(results))) == is_said
+
+
 def test_more_births_after_safer_abortion_are_explained():
     deadly = {"base": "kenya", "deaths.per_100k_unsafe_abortions": 50_000}
     assert "more women survive" in said(deadly, 2000, set={"abortion.unsafe": 0})

@@ -41,8 +41,8 @@ def test_a_rounded_interval_holds_the_exact_one(low, width, decimals):
 
 def test_rounding_does_not_take_an_end_to_zero():
     assert spoken_between((7_798, 134_715), -4, 45_560) == "7,000 to 140,000"
-    assert between((-1.26, -0.034), 1) == "-1.3 to -0.03"
-    assert between((0.004, 1.26), 1) == "0.0 to 1.3"
+    assert between((-1.26, -0.074), 1) == "-1.3 to -0.07"
+    assert between((0.14, 0.9), 0) == "0 to 1"  # its value may be shown as 0
 
 
 def test_large_numbers_are_spoken():

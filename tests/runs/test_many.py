@@ -66,6 +66,8 @@ def test_each_population_is_as_if_run_alone_and_the_total_pools_them(folder):
     assert values("tfr", column="difference")["total"] == pytest.approx(
         tfr - values("tfr", arm="baseline")["total"]
     )
+    errors = values("tfr", column="se")
+    assert min(errors["north"], errors["south"]) < errors["total"] < max(errors["north"], errors["south"])
     assert list(values("direct_cost")) == ["north"]
 
 

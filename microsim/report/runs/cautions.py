@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from microsim.measures.impact import COST_PER_AVERTED
 from microsim.policies.comparisons import STATIC_PREGNANCY_RATE
 from microsim.policies.costs import COSTED
+from microsim.policies.timeline import Timeline
 from microsim.report.runs.groups import about_groups
+from microsim.report.runs.maternal import beside_the_un
 from microsim.report.runs.results import Results
 from microsim.report.unknowns import NO_ABORTION_FIGURE
-from microsim.report.words import listed, method_name
+from microsim.report.words import listed, method_name, number, three_digits
 from microsim.results import ALL
 from microsim.runs.running import changes_of
 from microsim.scenario import Scenario
@@ -18,10 +20,17 @@ from microsim.scenario.rates import YearPath
 from microsim.scenario.scenario import changed_since_fit
 
 _MOST_NAMED = 4
+_NEAR_THE_BUDGET = 0.1
 
 
 def about_the_run(results: Results) -> list[str]:
-    return [*_unknowns(results), *_population_year(results), *_like_groups(results), *_some_prices(results)]
+    return [
+        *_unknowns(results),
+        *beside_the_un(results),
+        *_population_year(results),
+        *_like_groups(results),
+        *_some_prices(results),
+    ]
 
 
 def about_an_arm(results: Results, arm: str) -> list[str]:
@@ -29,6 +38,7 @@ def about_an_arm(results: Results, arm: str) -> list[str]:
     said = [
         *_substitution(results, changes),
         *_after_a_shortage(results, changes),
+        *_beyond_the_budget(results, arm),
         *_dates(results, results.scopes(arm)),
         *_survivors(results, arm, changes),
         *_uncosted(results, arm, changes),
@@ -141,6 +151,21 @@ def _after_a_shortage(results: Results, changes: tuple[Change, ...]) -> Iterator
         yield (
             "When supplies come back, women who were turned away start again only at the usual monthly rate, so the "
             "effect lasts for years. If many would return at once, the true effect is much smaller."
+        )
+
+
+def _beyond_the_budget(results: Results, arm: str) -> Iterator[str]:
+    """The effects of a budget for some years would otherwise be credited to that money alone."""
+    levers = next(policy.levers for policy in results.scenario.policies if policy.name == arm)
+    budgets = [(own.budget, own.change.scope) for own in levers if own.budget is not None]
+    if not (results.years and budgets and (spent := results.difference("total_cost", ALL, arm, None))):
+        return
+    given = sum(Timeline.of_flow(results.scenario, scope).flows(amount).sum() for amount, scope in budgets)
+    if abs(spent.value - given) > _NEAR_THE_BUDGET * abs(given):
+        whole, own = (number(amount, three_digits(amount), signed=True) for amount in (spent.value, given))
+        yield (
+            f"Over the whole run, total spending changes by {whole} {results.currency}, while the budget is {own}. "
+            "The effects are those of the whole change, not of the budget alone."
         )
 
 

@@ -175,13 +175,18 @@ def _count_finding(results: Results, indicator: str, arm: str, change: Estimate)
         details.insert(0, f"a {'fall' if fell else 'rise'} of {number(percent, 0 if whole else 1)}%")
     claim = f"{size} {'fewer' if fell else 'more'} {label(indicator).name.lower()}"
     if indicator == "direct_cost":
-        claim = f"{size} {results.currency} {'less' if fell else 'more'} spent on contraception"
+        claim = f"{size} {results.currency} {'less' if fell else 'more'} in direct costs of contraception"
+        if (total := results.difference("total_cost", ALL, arm, None)) and total.value != change.value:
+            amount = spoken(abs(total.value), min(decimals_for([total], None), three_digits(total.value)))
+            details.append(f"{amount} {'less' if total.value < 0 else 'more'} in total costs")
         cost = results.level("cost_per_unintended_pregnancy_averted", arm=arm)
         if cost and cost.value > 0:
             each = number(cost.value, three_digits(cost.value))
             if cost.over_draws:
                 each = with_error(cost, decimals_for([cost], None))
-            details.append(f"{each} {results.currency} for each unintended pregnancy averted")
+            details.append(
+                f"a direct cost of {each} {results.currency} for each unintended pregnancy averted"
+            )
     return Finding(f"{claim}{results.counted_over}.", _sentence("; ".join(details)))
 
 
