@@ -2,9 +2,11 @@
 
 import io
 import os
+import statistics
 import subprocess
 import sys
 import zipfile
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -46,6 +48,11 @@ def python(*arguments: object, old: bool = False, **variables: str) -> str:
     return subprocess.check_output(
         [sys.executable, *map(str, arguments)], cwd=root, env=environment, text=True
     )
+
+
+def ratio(these: Iterable[float], those: Iterable[float]) -> float:
+    """The median over rounds. The machine's speed changes between rounds more than within one."""
+    return statistics.median(one / other for one, other in zip(these, those, strict=True))
 
 
 def command(*arguments: object, old: bool = False, **variables: str) -> Cost:

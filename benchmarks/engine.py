@@ -11,10 +11,10 @@ from pathlib import Path
 
 import numba
 import numpy as np
-from commands import HERE, RELEASE, python
+from commands import HERE, RELEASE, python, ratio
 
 FPSIM = "fpsim==3.6.0"
-ROUNDS = 3
+ROUNDS = 5
 
 
 def fpsim_python() -> str:
@@ -62,19 +62,29 @@ def measure() -> list[tuple[str, str]]:
             peer = json.loads(subprocess.run(peer_command, capture_output=True, check=True).stdout)
             ours = (*_rates("kenya", 1, 2), *_rates(first_kenya, 1), *_rates("kenya", 1, old=True))
             rounds.append((peer["woman_months"] / peer["seconds"], *ours, _bare_rate()))
-    fpsim, one, two, same_model, old, bare = map(statistics.median, zip(*rounds, strict=True))
+    fpsim, one, two, same_model, old, bare = zip(*rounds, strict=True)
+
+    def millions(rates: tuple[float, ...]) -> float:
+        return statistics.median(rates) / 1e6
+
     return [
         (
             f"FPsim {peer['version']}, Kenya, {peer['agents']:,} agents",
-            f"{fpsim / 1e6:.3f} million woman-months a second",
+            f"{millions(fpsim):.3f} million woman-months a second",
         ),
-        ("`kenya`, one thread", f"{one / 1e6:.0f} million woman-months a second"),
-        ("  against FPsim", f"{one / fpsim:,.0f} times (target 2,000)"),
-        ("  against a bare draw-and-compare loop", f"{one / bare:.3f} times ({bare / 1e6:,.0f} million)"),
-        (f"  against {RELEASE} with its simpler `kenya`", f"{one / old:.2f} times ({old / 1e6:.0f} million)"),
+        ("`kenya`, one thread", f"{millions(one):.0f} million woman-months a second"),
+        ("  against FPsim", f"{ratio(one, fpsim):,.0f} times (target 2,000)"),
+        (
+            "  against a bare draw-and-compare loop",
+            f"{ratio(one, bare):.3f} times ({millions(bare):,.0f} million)",
+        ),
+        (
+            f"  against {RELEASE} with its simpler `kenya`",
+            f"{ratio(one, old):.2f} times ({millions(old):.0f} million)",
+        ),
         (
             f"That simpler `kenya`, on this engine against {RELEASE}",
-            f"{same_model / old:.2f} times (target 1), {same_model / fpsim:,.0f} times FPsim",
+            f"{ratio(same_model, old):.2f} times (target 1), {ratio(same_model, fpsim):,.0f} times FPsim",
         ),
-        ("Two threads against one", f"{two / one:.2f} times (target 1.9)"),
+        ("Two threads against one", f"{ratio(two, one):.2f} times (target 1.9)"),
     ]
