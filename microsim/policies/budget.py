@@ -55,12 +55,9 @@ class Budget(Aim):
     def _spent(self, totals: Totals, scenario: Scenario) -> Floats:
         """In the budget's groups, and at all ages, since those who were targeted grow older."""
         chosen = self.timeline.scope.groups or ()
-        parts = [totals.of_group(place) for place, name in enumerate(scenario.groups) if name in chosen] or [
-            totals
-        ]
-        spent = (sum(impact.total_cost(own)[0].sum(axis=1) for own in parts) / totals.span)[
-            self.timeline.periods
-        ]
+        groups = [totals.of_group(place) for place, name in enumerate(scenario.groups) if name in chosen]
+        by_period = sum(impact.total_cost(own)[0].sum(axis=1) for own in groups or [totals])
+        spent = (by_period / totals.span)[self.timeline.periods]
         if np.isnan(spent).any():
             raise InputError("budget: a method in use has no price. Add costs.per_modern_user_year.")
         return spent

@@ -22,7 +22,7 @@ from microsim.policies.timeline import Timeline
 from microsim.policies.uptake import NEED_MET
 from microsim.scenario import Scenario
 from microsim.scenario.goals import overlap
-from microsim.scenario.policy import Amount, Change, Lever, MixGoal, Policy, Scope
+from microsim.scenario.policy import Change, Lever, MixGoal, Policy, Scope
 from microsim.scenario.rates import Floats
 
 _PILOT_WOMEN, _MOST_WOMEN = 30_000, 2_000_000
@@ -121,15 +121,10 @@ def _other_goals(lever: Lever, policy: Policy) -> list[Scope]:
     ]
 
 
-def _adds_money(budget: Amount, scenario: Scenario, scope: Scope) -> bool:
-    return bool((Timeline.of_flow(scenario, scope).flows(budget) > 0).any())
-
-
-def _warn_of_need_met_before(policy: Policy, place: int) -> None:
+def _warn_of_need_met_before(policy: Policy, place: int, kind: str) -> None:
     """The lever at this place is solved for the share whose need is met, and so replaces an earlier one's."""
     scope = policy.changes[place].scope
     if any(own.set.get(NEED_MET) and overlap(own.scope, scope) for own in policy.changes[:place]):
-        kind = "goal" if policy.levers[place].prevalence else "budget"
         caveat(
             f"policy '{policy.name}': for the women and years that both cover, the {kind} takes the place of "
             "`meet_unmet_need`, and does not add to it. So it may lower use there."
@@ -148,16 +143,16 @@ def _steps(scenario: Scenario, policy: Policy) -> list[Change | Aim]:
         lever = given if scenario["hold_goals"] else _as_first_released(given)
         steps.append(lever.change)
         scope, earlier = lever.change.scope, policy.changes[: place + 1]
-        if lever.prevalence or (lever.budget is not None and _adds_money(lever.budget, scenario, scope)):
-            _warn_of_need_met_before(policy, place)
         if lever.prevalence:
+            _warn_of_need_met_before(policy, place, "goal")
             replaces = any(isinstance(step, Prevalence) for step in steps) or has_need_met(scenario, earlier)
             steps.append(Prevalence(lever.prevalence, Timeline.of_level(scenario, scope), replaces))
         if lever.budget is not None:
             alone = len(policy.levers) == 1 and not (lever.change.paths or lever.mix or lever.supply)
-            steps.append(
-                Budget(lever.budget, Timeline.of_flow(scenario, scope), scenario["costs.currency"], alone)
-            )
+            line = Timeline.of_flow(scenario, scope)
+            if not lever.prevalence and (line.flows(lever.budget) > 0).any():
+                _warn_of_need_met_before(policy, place, "budget")
+            steps.append(Budget(lever.budget, line, scenario["costs.currency"], alone))
         if lever.continuation:
             steps.append(Continuation.plan(lever.continuation, scenario, so_far()))
         if lever.mix:

@@ -83,15 +83,15 @@ class Supply(Aim):
         alone = not any(overlap(scope, other) for other in others)
         line = Timeline.of_level(scenario, scope, early=True)
         # Clients would come back for more, so the units are held after the programme, unless another goal takes over.
-        tail = 0 if others or not goal.in_units else _TAIL
+        outlasts = goal.in_units and not others
         if goal.in_units:
-            longer = replace(scope, end=None if scope.end is None else scope.end + 12 * tail)
+            longer = replace(scope, end=None if scope.end is None else scope.end + 12 * _TAIL * outlasts)
             line = replace(Timeline.of_flow(scenario, longer), scope=scope)
         donors, weights = _donors(goal, lever.change, grid), weights_in(grid, scope)
         chosen = (name for name in grid.methods if any(mix[name] for mix in weights.values()))
         spared = tuple(name for name in chosen if alone and donors and name not in (*donors, *goal.amounts))
         adoption = max(float(grid.rate(ADOPTION[0])[:, -1].mean()), _LEAST_ADOPTION)
-        return cls(goal, line, donors, spared, weights, adoption, tail > 0)
+        return cls(goal, line, donors, spared, weights, adoption, outlasts)
 
     @property
     def _methods(self) -> list[str]:

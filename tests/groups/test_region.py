@@ -99,7 +99,7 @@ def test_figures_of_different_years_are_each_met_in_their_own(tmp_path):
         return microsim.run(scenario, {"years": [year - 1, year + 1], **changes}, women=100_000, threads=1)
 
     early, late, divided = around(2008), around(2018), around(2008, by="wealth")
-    assert late.value("tfr") == pytest.approx(3, abs=0.15)  # taken for that of 2008, it would be 2.3
+    assert late.value("tfr") == pytest.approx(3, abs=0.15)  # taken for that of 2008, it would be 2.1
     assert early.value("mcpr", "in_union") == pytest.approx(45, abs=1.5)
     assert 1e5 * early.value("maternal_deaths") / early.value("births") == pytest.approx(400, rel=0.1)
     counts = [early.value("women", year=2009), late.value("women", year=2019)]

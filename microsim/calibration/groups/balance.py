@@ -33,10 +33,8 @@ WOMEN_IN_A_COHORT, _WOMEN_OVER_YEARS = 36_000, 50_000
 _CORRECTED_EVERY = 15  # years
 _LONGEST = 60  # years, up to the trend's last
 _NOISIER = 2.0  # the tolerances of a period of years, beside those of the cohort
-_MOST_STEPS, _LAST_STEP = (
-    3,
-    0.15,
-)  # a step falls short by a part of itself, so a long one is followed by another
+# A step falls short by a part of itself, so a long one is followed by another.
+_MOST_STEPS, _LAST_STEP = 3, 0.15
 
 
 def tolerances(values: Floats) -> Floats:

@@ -58,13 +58,13 @@ def fit_region(
     figures: Figures, recipe: Recipe, seed: int, workers: Workers, progress: Callable[[int], None]
 ) -> Scenario:
     """The fitted scenario, with its record in `fit`."""
-    assert recipe.base
+    country = recipe.base
+    assert country
     if not figures.is_series:
         return _fit(figures, {}, recipe, seed, workers, progress)
     year, counts = recipe.year or reference_year(figures), figures.dated.get(WOMEN, {})
-    recipe = replace(recipe, caveats=(*recipe.caveats, *_passed_over(figures, year, recipe.base)))
-    assert recipe.base
-    carried = carried_to(year, figures, recipe.base, seed - 3, workers)
+    recipe = replace(recipe, caveats=(*recipe.caveats, *_passed_over(figures, year, country)))
+    carried = carried_to(year, figures, country, seed - 3, workers)
     if carried.targets != figures.targets:
         # The same change of behaviour moves a region's figures by more or less than its country's.
         first = _fit(at_year(carried, year), counts, recipe, seed, workers, lambda _: progress(0))

@@ -156,8 +156,7 @@ def _after_a_shortage(results: Results, changes: tuple[Change, ...]) -> Iterator
 
 def _beyond_the_budget(results: Results, arm: str) -> Iterator[str]:
     """The effects of a budget for some years would otherwise be credited to that money alone."""
-    levers = next(policy.levers for policy in results.scenario.policies if policy.name == arm)
-    budgets = [(own.budget, own.change.scope) for own in levers if own.budget is not None]
+    budgets = [(own.budget, own.change.scope) for own in results.levers(arm) if own.budget is not None]
     if not (results.years and budgets and (spent := results.difference("total_cost", ALL, arm, None))):
         return
     given = sum(Timeline.of_flow(results.scenario, scope).flows(amount).sum() for amount, scope in budgets)

@@ -17,7 +17,7 @@ from microsim.report.unknowns import OF_ABORTION, lacks_abortion_figure
 from microsim.report.words import label
 from microsim.results import AGE_BANDS, ALL, BASELINE, CATALOGUE, PERCENT
 from microsim.runs.running import Run, changes_of
-from microsim.scenario.policy import Scope
+from microsim.scenario.policy import Lever, Scope
 
 _SIGNS_OF_ACTING = ("births", "abortions", "unsafe_abortions", "maternal_deaths", "users", "direct_cost")
 
@@ -166,6 +166,9 @@ class Results:
         )
         shares = mix.group_by("group", maintain_order=True).agg(pl.col("value").sum())
         return shares.sort("value", descending=True, maintain_order=True)["group"].to_list()
+
+    def levers(self, arm: str) -> tuple[Lever, ...]:
+        return next(policy.levers for policy in self.scenario.policies if policy.name == arm)
 
     def scopes(self, arm: str) -> list[Scope]:
         """Of the levers that do something. An arm's changes also hold notes and weights that have no dates."""

@@ -199,8 +199,7 @@ def _rate_words(indicator: str, group: str) -> tuple[str, str]:
 
 def _aimed_at(results: Results, arm: str) -> list[tuple[str, str]]:
     """The rates of the women whom a policy singles out, which those of all women would hide."""
-    levers = next(policy.levers for policy in results.scenario.policies if policy.name == arm)
-    in_union = any(lever.prevalence and lever.prevalence.in_union for lever in levers)
+    in_union = any(lever.prevalence and lever.prevalence.in_union for lever in results.levers(arm))
     bands = results.bands_targeted(arm)
     by_age = [(name, band) for band in bands for name in _AMONG_SOME] if len(bands) <= _MOST_BANDS else []
     return [("mcpr", IN_UNION)] * in_union + by_age
